@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks import data
-from kr_nav.files.surveys import read_stems
+from kr_nav.files.stem_map import read_stems
 from kr_nav.parameters import Parameters
 from kr_nav.sim.scenario import Lidar, Noise, Obstacle, Scenario, Start, Terrain, Trees, Wall
 

@@ -13,8 +13,8 @@ from kr_nav.control.controller import PERIOD
 from kr_nav.geometry import Pose, quaternion
 from kr_nav.parameters import Parameters
 from kr_nav.pipeline import Pipeline
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Fix, Imu, Odometry
-from kr_nav.sensing.senses import Senses
 
 SLOPE = 0.05  # up along x, for ever
 TILE, TREES = 6.0, 7  # about 2,000 stems/ha, so that the memory fills within the hour
@@ -29,7 +29,7 @@ def trees_of(column: int, row: int) -> list[tuple[complex, float]]:
 
 
 def main() -> None:
-    pipeline, pose, random = Pipeline(Senses(Parameters(autostart=True))), Pose(), np.random.default_rng(0)
+    pipeline, pose, random = Pipeline(Inputs(Parameters(autostart=True))), Pose(), np.random.default_rng(0)
     print("| Minutes | Driven, m | In A_c | Core, ms a step | Peak memory, MB |\n" + "|---" * 5 + "|")
     spent = 0.0
     for step in range(1, round(3600 / PERIOD) + 1):
@@ -53,7 +53,7 @@ def main() -> None:
         pose = pose @ Pose(decision.linear * PERIOD, decision.angular * PERIOD)
         if step % round(STRETCH / PERIOD) == 0:
             memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-            known = f"{pipeline.senses.track.travelled:.0f} | {len(pipeline.obstacles.ellipses)}"
+            known = f"{pipeline.inputs.ego.track.travelled:.0f} | {len(pipeline.obstacles.ellipses)}"
             print(
                 f"| {now / 60:.0f} | {known} | {1e3 * spent * PERIOD / STRETCH:.2f} | {memory:.1f} |",
                 flush=True,

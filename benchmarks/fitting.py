@@ -16,7 +16,7 @@ from kr_nav.parameters import Parameters
 from kr_nav.perception.circle_fit import fit_circles
 from kr_nav.perception.clusters import Clusters, cluster, open_edges
 from kr_nav.perception.ellipse_fit import fit_ellipses
-from kr_nav.sensing.senses import Senses
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.sweep import Sweep
 
 SCANS = 100
@@ -24,9 +24,9 @@ SCANS = 100
 
 def clusters_of(bodies: list, fewest: int) -> tuple[Sweep, Clusters, np.ndarray]:
     """The clusters of `fewest` returns or more that each lie on one body, and that body's row."""
-    senses = Senses(Parameters())
-    senses.take(scan_of(1.0, bodies, np.random.default_rng(len(bodies))), 1.0)
-    sweep, truth = senses.sweep, np.array(bodies)
+    inputs = Inputs(Parameters())
+    inputs.take(scan_of(1.0, bodies, np.random.default_rng(len(bodies))), 1.0)
+    sweep, truth = inputs.sweep, np.array(bodies)
     clusters = cluster(sweep, sweep.hit, np.full(len(sweep.hit), 0.15))
     owners = (np.abs(clusters.points[:, None] - truth[:, 0]) - truth[:, 1].real).argmin(axis=1)
     chosen = (clusters.counts >= fewest) & (clusters.most(owners) == -clusters.most(-owners))

@@ -9,11 +9,11 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from kr_nav.cli.processes import running_nodes
 from kr_nav.control.decision import MOVING
 from kr_nav.files.parameter_file import parameter_text
-from kr_nav.nodes.simulator import RosClimb
-from kr_nav.sim.isolation import confined
+from kr_nav.launching.isolation import confined
+from kr_nav.launching.processes import running_nodes
+from kr_nav.sim.ros.embedded import RosClimb
 from kr_nav.sim.scenario import Scenario
 from kr_nav.sim.simulator import FRAME
 from kr_nav.sim.world import build_world

@@ -12,8 +12,8 @@ from pytorch_mppi import MPPI
 
 from kr_nav.control.controller import PERIOD
 from kr_nav.control.decision import Motion, State
-from kr_nav.control.drive import tanner
-from kr_nav.control.situation import Situation
+from kr_nav.control.law import Observation
+from kr_nav.control.tanner import tanner
 from kr_nav.geometry import unit
 
 torch.set_num_threads(1)
@@ -28,10 +28,10 @@ class BarrierQp:
     margin: float = 0.05  # m
     reach = 2.0
 
-    def steer(self, situation: Situation) -> Motion:
-        parameters, obstacles = situation.parameters, situation.obstacles
-        wanted = parameters.max_linear_speed * situation.estimate.downhill
-        away = -situation.offsets
+    def steer(self, observation: Observation) -> Motion:
+        parameters, obstacles = observation.parameters, observation.obstacles
+        wanted = parameters.max_linear_speed * observation.estimate.downhill
+        away = -observation.offsets
         clearances = np.maximum(np.abs(away) - obstacles.radii - parameters.robot_radius - self.margin, 1e-4)
         normals = np.array([away.real, away.imag]) / np.abs(away)
 
@@ -43,11 +43,11 @@ class BarrierQp:
 
         velocity = nearest_safe(wanted)
         if self.swirl and velocity != wanted:
-            side = math.copysign(1.0, ((velocity + 0.05 * situation.pose.heading) / wanted).imag)
+            side = math.copysign(1.0, ((velocity + 0.05 * observation.pose.heading) / wanted).imag)
             velocity = nearest_safe(wanted + 1j * side * self.swirl * abs(wanted - velocity) * unit(wanted))
         # It may take the safe direction at full speed, which is quicker, since the guard stands behind it.
         return Motion(
-            State.DRIVING, "barrier QP", *tanner(situation, velocity, abs(situation.estimate.to_minimum))
+            State.DRIVING, "barrier QP", *tanner(observation, velocity, abs(observation.estimate.to_minimum))
         )
 
 
@@ -69,8 +69,8 @@ class Mppi:
         side = self.CELL * (np.arange(2 * self.HALF) - self.HALF + 0.5)
         self._cells = torch.tensor(side, dtype=torch.float32)
 
-    def steer(self, situation: Situation) -> Motion:
-        parameters, pose, estimate = situation.parameters, situation.pose, situation.estimate
+    def steer(self, observation: Observation) -> Motion:
+        parameters, pose, estimate = observation.parameters, observation.pose, observation.estimate
         if self._planner is None:
             self._change = PERIOD * torch.tensor(
                 [parameters.max_linear_acceleration, parameters.max_angular_acceleration]
@@ -90,25 +90,25 @@ class Mppi:
             )
             # As Nav2 does: its γ weighs the control cost, where the package would use the temperature.
             self._planner._compute_action_cost = lambda noise: 0.015 * noise / torch.tensor(self.NOISE) ** 2
-        if situation.obstacles is not self._mapped:
-            self._map(situation)
+        if observation.obstacles is not self._mapped:
+            self._map(observation)
         here = pose.position - self._origin
         self._goal = here + estimate.downhill * min(abs(estimate.to_minimum), 4.0)
         self._planner.u_init = self._planner.U[-1].clone()
         with torch.no_grad():
-            state = torch.tensor([here.real, here.imag, pose.yaw, situation.linear, situation.angular])
+            state = torch.tensor([here.real, here.imag, pose.yaw, observation.linear, observation.angular])
             linear, angular = self._planner.command(state).tolist()
         # Its mean control never quite reaches the bound, so it is scaled up to the same top speed.
         return Motion(State.DRIVING, "MPPI", linear * 1.1, angular)
 
-    def _map(self, situation: Situation) -> None:
-        obstacles = self._mapped = situation.obstacles
-        self._origin = situation.pose.position
+    def _map(self, observation: Observation) -> None:
+        obstacles = self._mapped = observation.obstacles
+        self._origin = observation.pose.position
         clearance = torch.full((2 * self.HALF,) * 2, 9.0)
-        for center, radius in zip(situation.offsets.tolist(), obstacles.radii.tolist()):
+        for center, radius in zip(observation.offsets.tolist(), obstacles.radii.tolist()):
             distance = torch.hypot(self._cells[:, None] - center.real, self._cells - center.imag)
             clearance = torch.minimum(
-                clearance, distance - radius - situation.parameters.robot_radius - self.margin
+                clearance, distance - radius - observation.parameters.robot_radius - self.margin
             )
         inflation = self.obstacle_weight * torch.exp(-6 * clearance.clamp(min=0))
         self._costmap = (inflation + (clearance < 0) * (100 - 3000 * clearance)).ravel()

@@ -15,8 +15,8 @@ from kr_nav.geometry import quaternion
 from kr_nav.parameters import Parameters
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.pipeline import Pipeline
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Imu, Odometry
-from kr_nav.sensing.senses import Senses
 from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.scenario import Scenario
 from kr_nav.sim.world import build_world
@@ -28,7 +28,7 @@ def latencies(beams: int, remembered: int, seed: int) -> list[float]:
     """Wall seconds from each scan of 50 trunks to the command, while driving up through them."""
     random = np.random.default_rng(seed)
     trunks = [trunk for trunk in grove(random, 60) if abs(trunk[0] - 0.6) > 1.3][:50]
-    pipeline = Pipeline(Senses(Parameters(autostart=True, max_obstacles=20_000)))
+    pipeline = Pipeline(Inputs(Parameters(autostart=True, max_obstacles=20_000)))
     behind = Ellipses.of(
         -random.uniform(20, 400, remembered) + 1j * random.uniform(-200, 200, remembered), 0.2
     )

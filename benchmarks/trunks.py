@@ -16,8 +16,8 @@ def trunk_errors(seed: int) -> np.ndarray:
     """A row for each trunk passed: the error of its radius, and of its centre from the robot when nearest."""
     climb = LocalClimb(build_world(Scenario(seed=seed)))
     simulator = climb.simulator
-    climb.run(lambda frame: frame.obstacles and simulator.survey.take(frame.obstacles))
-    trunks, known = simulator.world.bodies.trunks, simulator.survey.shapes
+    climb.run(lambda frame: frame.obstacles and simulator.overlay.take(frame.obstacles))
+    trunks, known = simulator.world.bodies.trunks, simulator.overlay.shapes
     trunks = trunks[np.abs(trunks.center[:, None] - simulator.score.places).min(axis=1) < NEAR]
     known = known[np.abs(trunks.center[:, None] - known.center).argmin(axis=1)]
     return np.abs([(known.a + known.b) / 2 - trunks.a, known.center - trunks.center]).T

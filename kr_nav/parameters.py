@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from kr_nav.errors import InputError
-from kr_nav.settings import setting
+from kr_nav.schema import setting
 
 _MOUNT = "`[x, y, z, roll, pitch, yaw]` of the {} on the base. Unset: from TF, else identity"
 

@@ -6,30 +6,30 @@ from collections.abc import Callable
 
 from kr_nav.control.controller import Controller
 from kr_nav.control.decision import Decision
-from kr_nav.control.situation import Law
+from kr_nav.control.law import Law
 from kr_nav.perception.awareness import Awareness
 from kr_nav.perception.detector import Detector
 from kr_nav.perception.ellipses import Ellipses, Shapes
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Reading, Scan
-from kr_nav.sensing.senses import Senses
 
 
 class Pipeline:
     """scan → detections → A_c(t) → command."""
 
-    def __init__(self, senses: Senses, make_law: Callable[[], Law] | None = None) -> None:
-        self.senses = senses
-        self.detector = Detector(senses)
-        self.awareness = Awareness(senses)
-        self.controller = Controller(senses, make_law)
+    def __init__(self, inputs: Inputs, make_law: Callable[[], Law] | None = None) -> None:
+        self.inputs = inputs
+        self.detector = Detector(inputs)
+        self.awareness = Awareness(inputs)
+        self.controller = Controller(inputs, make_law)
         self.detections = self.obstacles = Shapes(0.0, Ellipses.of())
 
     def take(self, reading: Reading, now: float) -> bool:
         """Take a reading that arrived at `now`, and say whether it could be used."""
-        usable = self.senses.take(reading, now)
+        usable = self.inputs.take(reading, now)
         if usable and isinstance(reading, Scan):
-            assert self.senses.sweep is not None
-            self.detections = self.detector.detect(self.senses.sweep)
+            assert self.inputs.sweep is not None
+            self.detections = self.detector.detect(self.inputs.sweep)
             self.obstacles = self.awareness.update(self.detections)
             self.controller.take_obstacles(self.obstacles, now)
         return usable

@@ -11,8 +11,8 @@ from launch.actions import LogInfo
 
 from kr_nav.errors import InputError
 from kr_nav.files.output import output_folder
-from kr_nav.nodes import launching
-from kr_nav.nodes.launching import Given, ends_the_launch, process
+from kr_nav.launching import actions as launching
+from kr_nav.launching.actions import Given, ends_the_launch, process
 from kr_nav.sim.gazebo import export
 from kr_nav.sim.gazebo.trial import with_parameters
 from kr_nav.sim.world import load_world
@@ -109,4 +109,4 @@ def referee(given: Given, folder: Path, exit_when_done: bool) -> Action:
     words = [f"--{name}={value}" for name, value in options.items() if value is not None]
     words += ["--exit-when-done"] * exit_when_done
     words += [str(scenario.resolve())] if (scenario := given.path("scenario")) else []
-    return process("referee", sys.executable, "-m", "kr_nav.nodes.referee", *words, on_exit=ends_the_launch)
+    return process("referee", sys.executable, "-m", "kr_nav.sim.ros.referee", *words, on_exit=ends_the_launch)

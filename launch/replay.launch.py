@@ -13,8 +13,8 @@ from std_msgs.msg import String
 
 from kr_nav.errors import InputError
 from kr_nav.files.parameter_file import read_parameters, recorded_parameters
-from kr_nav.nodes import launching
-from kr_nav.nodes.launching import ends_the_launch
+from kr_nav.launching import actions as launching
+from kr_nav.launching.actions import ends_the_launch
 from kr_nav.parameters import Parameters
 from launch import Action, LaunchDescription
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from kr_nav.files.parameter_file import read_parameters, uses_sim_time
-from kr_nav.nodes import launching
-from kr_nav.nodes.parameters import distribution_defaults
+from kr_nav.launching import actions as launching
+from kr_nav.nodes.declarations import distribution_defaults
 from launch import Action, LaunchDescription
 
 TOPICS = launching.INPUTS | {"cmd_vel_topic": "cmd_vel"}

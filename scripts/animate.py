@@ -32,10 +32,10 @@ def main(file: str) -> None:
 
     def draw(frame: Frame) -> None:
         if frame.obstacles:
-            simulator.survey.take(frame.obstacles)
+            simulator.overlay.take(frame.obstacles)
         if simulator.is_due(2) or frame.state == "arrived":
             places = np.array(simulator.score.places)
-            fitted.set_verts(outlines(simulator.survey.shapes))
+            fitted.set_verts(outlines(simulator.overlay.shapes))
             path.set_data(places.real, places.imag)
             robot.set_data(places.real[-1:], places.imag[-1:])
             label.set_text(f"{simulator.now:.0f} s   {frame.state.value}: {frame.reason}")

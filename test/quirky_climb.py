@@ -7,7 +7,7 @@ import numpy as np
 
 from kr_nav.control.decision import FINAL, State
 from kr_nav.pipeline import Pipeline
-from kr_nav.sensing.senses import Senses
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sim.scenario import Noise, Obstacle, Scenario, Start, Terrain, Trees
 from kr_nav.sim.simulator import FRAME, Simulator
 from kr_nav.sim.world import build_world
@@ -54,8 +54,8 @@ def on(kind, change, since=0.0):
 def climb(*quirks, scenario=HILL, seconds=np.inf, lookup=lambda parent, child: None, **parameters):
     world = build_world(scenario)
     brisk = {"auto_level": False, "arrival_tolerance": 0.5}  # spares each test a turn and a lap of the top
-    senses = Senses(replace(world.parameters, **brisk, **parameters), lookup)
-    run = Run(Pipeline(senses), simulator := Simulator(world), {})
+    inputs = Inputs(replace(world.parameters, **brisk, **parameters), lookup)
+    run = Run(Pipeline(inputs), simulator := Simulator(world), {})
     while simulator.now < seconds and not simulator.score.is_over():
         for reading in simulator.step():
             for quirk in quirks:

@@ -9,7 +9,7 @@ import math
 import sys
 import typing
 
-from kr_nav.settings import rule_of
+from kr_nav.schema import rule_of
 
 
 def table(cls, prefix=""):

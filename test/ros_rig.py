@@ -22,9 +22,9 @@ from sensor_msgs.msg import Imu, LaserScan, NavSatFix, PointCloud2
 from std_srvs.srv import SetBool
 from toy_robot import STEP, ToyRobot
 
+from kr_nav.launching.isolation import confined
 from kr_nav.sensing.messages import fill
 from kr_nav.sensing.readings import seconds
-from kr_nav.sim.isolation import confined
 
 NODES = "lidar", "awareness", "controller"
 TOPICS = {"scan": LaserScan, "imu": Imu, "odom": Odometry, "gps/fix": NavSatFix, "goal_pose": PoseStamped}

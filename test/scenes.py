@@ -8,15 +8,15 @@ from benchmarks.rays import ranges_to
 from kr_nav.geometry import Pose, quaternion
 from kr_nav.parameters import Parameters
 from kr_nav.pipeline import Pipeline
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Imu, Odometry, Scan
-from kr_nav.sensing.senses import Senses
 
 
 class Scene:
     """A robot that is set down wherever a test likes, with perfect odometry."""
 
     def __init__(self, beams=360, noise=0.01, seed=0, **parameters):
-        self.pipeline = Pipeline(Senses(Parameters(**parameters)))
+        self.pipeline = Pipeline(Inputs(Parameters(**parameters)))
         self.angles = -math.pi + math.tau / beams * np.arange(beams)
         self.noise, self.random, self.now = noise, np.random.default_rng(seed), 0.0
 

@@ -13,8 +13,8 @@ from toy_robot import STEP, ToyRobot
 from kr_nav.control.decision import MOVING
 from kr_nav.parameters import Parameters
 from kr_nav.pipeline import Pipeline
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Sample, Scan
-from kr_nav.sensing.senses import Senses
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -72,7 +72,7 @@ def check(decision, parameters):
 @given(st.lists(spells, min_size=2, max_size=6), st.booleans())
 def test_damage_to_a_robot_under_way_never_raises_or_gives_a_bad_command(objective, script, zero_is_clear):
     parameters = Parameters(objective=objective, autostart=True, zero_is_clear=zero_is_clear)
-    pipeline, robot, now = Pipeline(Senses(parameters)), ToyRobot(trunks=[-2 + 0.3j]), 100.0
+    pipeline, robot, now = Pipeline(Inputs(parameters)), ToyRobot(trunks=[-2 + 0.3j]), 100.0
 
     def step(readings):
         for reading in readings:
@@ -105,8 +105,8 @@ anything = st.one_of(
 
 @given(st.lists(st.tuples(anything, st.floats(0, 1)), max_size=12))
 def test_arbitrary_readings_from_the_first_moment_never_raise_or_give_a_bad_command(stream):
-    pipeline = Pipeline(Senses(parameters := Parameters(autostart=True)))
+    pipeline = Pipeline(Inputs(parameters := Parameters(autostart=True)))
     for reading, now in stream:
         if not pipeline.take(reading, now):
-            assert ";" in pipeline.senses.streams[reading.topic].fault  # what is wrong; the cure
+            assert ";" in pipeline.inputs.streams[reading.topic].fault  # what is wrong; the cure
         check(pipeline.step(now), parameters)

@@ -14,7 +14,7 @@ from kr_nav.experiments import pictures
 from kr_nav.experiments.results import Row, as_json, as_table, progress
 from kr_nav.experiments.world_file import read_world
 from kr_nav.files.output import output_folder
-from kr_nav.theory import inputs
+from kr_nav.theory import validation
 from kr_nav.theory.conditions import WorldCheck, check_world
 from kr_nav.theory.critical import CriticalPoint, critical_points, least_k, morse_count_holds
 from kr_nav.theory.navigation import NavigationFunction
@@ -36,8 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """The run succeeds if the guarantee holds."""
     world = read_world(arguments.world)
-    k = world.k if arguments.k is None else inputs.positive(arguments.k, "--k")
-    inputs.positive(arguments.k_max, "--k-max")
+    k = world.k if arguments.k is None else validation.positive(arguments.k, "--k")
+    validation.positive(arguments.k_max, "--k-max")
     objective, obstacles, workspace = world.make()
     picture = output_folder(arguments.out, "check", [PICTURE]) / PICTURE if objective.dimension > 1 else None
 
@@ -117,7 +117,7 @@ def _print_search(points: list[CriticalPoint], search: Row, k: float, k_max: int
     print(f"Critical points at k = {k:g}: {kinds}.")
     for point in points:
         if point.kind == "false minimum":
-            print(f"  false minimum at {inputs.show(point.x)}")
+            print(f"  false minimum at {validation.show(point.x)}")
     if not search["all_points_found"]:
         print("  Their indices do not add up, so the search has missed some.")
     if search["least_k"]:

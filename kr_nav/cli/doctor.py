@@ -5,9 +5,9 @@ from __future__ import annotations
 import sys
 from argparse import ArgumentParser, Namespace
 
-from kr_nav.checkup.examination import examine
-from kr_nav.checkup.prescription import prescription
 from kr_nav.cli.robot import add_robot_arguments, naming
+from kr_nav.doctor.examination import examine
+from kr_nav.doctor.robot_file import robot_file
 from kr_nav.errors import InputError
 from kr_nav.files.parameter_file import read_parameters
 
@@ -24,10 +24,10 @@ def run(arguments: Namespace) -> int:
     words = naming(arguments)
     given = read_parameters(arguments.params_file, arguments.set, namespace=arguments.namespace)
 
-    from kr_nav.nodes.listener import listen
+    from kr_nav.doctor.listener import listen
 
-    hearing = listen(words, arguments.seconds)
-    report = examine(hearing, given)
+    capture = listen(words, arguments.seconds)
+    report = examine(capture, given)
     print(report, file=sys.stderr)
-    print(prescription(report.parameters, hearing), end="")
+    print(robot_file(report.parameters, capture), end="")
     return 1 if report.faults else 0

@@ -12,17 +12,17 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from kr_nav.cli.processes import running_nodes
 from kr_nav.files.output import output_folder
 from kr_nav.files.parameter_file import parameter_text
+from kr_nav.launching.isolation import confined
+from kr_nav.launching.processes import running_nodes
 from kr_nav.replay.player import Player
 from kr_nav.report.journal import Journal
 from kr_nav.report.page import REPORT, write_report
 from kr_nav.report.picture import draw_climb
-from kr_nav.sensing.senses import Senses
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sim.arguments import add_scenario_arguments, world_of
 from kr_nav.sim.climb import Climb, Frame, LocalClimb
-from kr_nav.sim.isolation import confined
 from kr_nav.sim.score import Result
 from kr_nav.sim.world import World
 
@@ -49,7 +49,7 @@ def run(arguments: Namespace) -> int:
         console.print(
             "rclpy is not installed (its wheels are for x86-64 Linux only), so this runs as --no-ros."
         )
-    journal = Journal(Senses(world.parameters))
+    journal = Journal(Inputs(world.parameters))
     try:
         with ExitStack() as stack:
             climb = stack.enter_context(_over_ros(world, folder, console)) if with_ros else LocalClimb(world)
@@ -63,7 +63,7 @@ def run(arguments: Namespace) -> int:
         console.print(f"kr-nav: {error}; see {folder / LOG}")
         return 1
     (folder / RESULT).write_text(result.to_json() + "\n")
-    draw_climb(world, climb.simulator.score.places, climb.simulator.survey.shapes, result, folder / PICTURE)
+    draw_climb(world, climb.simulator.score.places, climb.simulator.overlay.shapes, result, folder / PICTURE)
     title = f"{arguments.scenario.name if arguments.scenario else 'The default hill'}, seed {result.seed}"
     notes = [] if result.success else [f"The climb did not succeed: {result.reason}."]
     write_report(folder / REPORT, journal, title, _facts(result), notes + [_RECOMPUTED] * with_ros)
@@ -73,7 +73,7 @@ def run(arguments: Namespace) -> int:
 
 @contextmanager
 def _over_ros(world: World, folder: Path, console: Console) -> Iterator[Climb]:
-    from kr_nav.nodes.simulator import RosClimb
+    from kr_nav.sim.ros.embedded import RosClimb
 
     text = parameter_text(replace(world.parameters, enable_stamped_cmd_vel=True), use_sim_time=True)
     with confined() as domain, (folder / LOG).open("a") as log, running_nodes(text, log=log) as nodes:
@@ -123,7 +123,7 @@ def _watch(climb: Climb, console: Console, watchers: Sequence[Watcher]) -> Resul
 
         def show(frame: Frame) -> None:
             if frame.obstacles:
-                simulator.survey.take(frame.obstacles)
+                simulator.overlay.take(frame.obstacles)
             if simulator.is_due(2):
                 left = abs(simulator.physics.place - target)
                 text = f"{simulator.now:4.0f} s  {left:5.1f} m to go  {frame.state.value}: {frame.reason}"

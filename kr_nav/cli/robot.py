@@ -8,9 +8,9 @@ import time
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from kr_nav.cli.processes import running_nodes
 from kr_nav.errors import InputError
 from kr_nav.files.parameter_file import read_parameters
+from kr_nav.launching.processes import running_nodes
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -1,1 +1,1 @@
-"""From the estimates and A_c(t) to a safe command. `controller.py` is the place to start reading."""
+"""Which way, and is it there? `controller.py` is the place to start reading."""

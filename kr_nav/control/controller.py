@@ -9,21 +9,27 @@ from dataclasses import replace
 
 from kr_nav.control.arrival import Arrival
 from kr_nav.control.decision import FINAL, MOVING, Decision, Motion, State
-from kr_nav.control.drive import limited, within_tilt
-from kr_nav.control.lookout import Lookout
+from kr_nav.control.law import Law, Observation, Obstacles
 from kr_nav.control.navigator import Navigator
-from kr_nav.control.objectives import OBJECTIVES, Estimate, Hill
 from kr_nav.control.paper_law import PaperLaw
-from kr_nav.control.readiness import hindrances, warnings
-from kr_nav.control.situation import Law, Obstacles, Situation
-from kr_nav.control.watchdog import Watchdog
+from kr_nav.estimation.estimate import Estimate
+from kr_nav.estimation.external import External
+from kr_nav.estimation.goal import Target
+from kr_nav.estimation.hill import Hill
 from kr_nav.perception.ellipses import Ellipses, Shapes
+from kr_nav.safety.geofence import Geofence
+from kr_nav.safety.guard import Guard
+from kr_nav.safety.limits import limited, tilt_fault, tilt_speed
+from kr_nav.safety.readiness import hindrances, warnings
+from kr_nav.safety.watchdog import Watchdog
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Goal
-from kr_nav.sensing.senses import Senses
 
 PERIOD = 0.05  # s between steps
+UNDER = 0.9  # share of the guard's limit aimed for, which keeps ordinary braking within the base's limit
 ZEROS = 1.0  # s for which zero is sent after stopping
 LAWS: dict[str, Callable[[], Law]] = {"kr_nav": Navigator, "paper": PaperLaw}
+OBJECTIVES: dict[str, type[Hill | Target | External]] = {"hill": Hill, "goal": Target, "external": External}
 
 
 class Controller:
@@ -31,17 +37,17 @@ class Controller:
     _outcome: Motion | None  # how the attempt ended
     _start: complex | None
 
-    def __init__(self, senses: Senses, make_law: Callable[[], Law] | None = None) -> None:
-        self.senses = senses
-        self.enabled = senses.parameters.autostart
-        self._make_law = make_law or LAWS[senses.parameters.law]
+    def __init__(self, inputs: Inputs, make_law: Callable[[], Law] | None = None) -> None:
+        self.inputs = inputs
+        self.enabled = inputs.parameters.autostart
+        self._make_law = make_law or LAWS[inputs.parameters.law]
         self._command = (0.0, 0.0)
         # The speeds that may not have reached the wheels yet.
-        self._sent = deque([0.0], maxlen=max(round(senses.parameters.reaction_time / PERIOD), 1))
+        self._sent = deque([0.0], maxlen=max(round(inputs.parameters.reaction_time / PERIOD), 1))
         self._state = State.IDLE
         self._zeros = 0.0  # s of them still to send
         self._now = -math.inf
-        self._lookout = Lookout(senses)
+        self._guard = Guard(inputs)
         self._forget()
 
     def enable(self, on: bool) -> None:
@@ -53,20 +59,20 @@ class Controller:
     def take_obstacles(self, shapes: Shapes, now: float) -> None:
         """Take A_c(t) from the awareness node."""
         self._keep_time(now)
-        pose, odometry = self.senses.poses_at(shapes.stamp)
+        pose, odometry = self.inputs.poses_at(shapes.stamp)
         near = shapes.ellipses[shapes.ellipses.within(self._arrival.law.reach, odometry.position)]
         self._obstacles, self._obstacles_arrival = Obstacles.of(near.moved(pose @ odometry.inverse())), now
 
     def step(self, now: float, hold: str = "") -> Decision:
         """Call every `PERIOD`. `hold` is a reason to wait that only the caller can know."""
         self._keep_time(now)
-        senses, dt = self.senses, min(max(now - self._now, 0.0), 2 * PERIOD)
+        inputs, dt = self.inputs, min(max(now - self._now, 0.0), 2 * PERIOD)
         self._now = now
-        if senses.goal is not self._goal and senses.parameters.objective == "goal":
+        if inputs.goals.current is not self._goal and inputs.parameters.objective == "goal":
             self._begin()
-        self._lookout.refresh()
+        self._guard.refresh()
         of_objective, others = hindrances(
-            senses, self._lookout.is_blind, self._objective.topic, self._obstacles_arrival, now
+            inputs, self._guard.is_blind, self._objective.topic, self._obstacles_arrival, now
         )
         estimate = None if of_objective else self._objective.estimate(dt)
 
@@ -85,30 +91,31 @@ class Controller:
         return self._report(motion, estimate, guarded)
 
     def _steer(self, now: float, estimate: Estimate) -> Motion:
-        senses, pose, parameters = self.senses, self.senses.track.pose, self.senses.parameters
-        assert senses.sweep is not None
+        inputs, pose, parameters = self.inputs, self.inputs.ego.track.pose, self.inputs.parameters
+        assert inputs.sweep is not None
         if self._start is None:
             self._start = pose.position
-        situation = Situation(
+        observation = Observation(
             parameters,
             now,
             pose,
             estimate,
             self._obstacles,
-            self._lookout.thinned,
-            self._start,
+            self._guard.thinned,
+            Geofence(self._start - pose.position, parameters.fence_radius),
             *self._command,
-            self._lookout.lean,
+            self._guard.lean,
         )
-        if complaint := self._watchdog.complaint(situation, senses.sweep, senses.track.travelled):
+        travelled = inputs.ego.track.travelled
+        if complaint := self._watchdog.complaint(pose.position, travelled, inputs.sweep, now, parameters):
             return Motion(State.BLOCKED, complaint)
-        roll, pitch = senses.tilt()
-        motion = within_tilt(
-            self._arrival.steer(situation), math.acos(math.cos(roll) * math.cos(pitch)), parameters
-        )
+        roll, pitch = inputs.ego.tilt()
+        tilt, motion = math.acos(math.cos(roll) * math.cos(pitch)), self._arrival.steer(observation)
+        if complaint := tilt_fault(tilt, parameters):
+            return Motion(State.BLOCKED, complaint)
         if not math.isfinite(motion.linear + motion.angular):
             return Motion(State.BLOCKED, "the law gave a command that is not a number")
-        return motion
+        return replace(motion, linear=min(motion.linear, tilt_speed(tilt, parameters)))
 
     def _obey(self, motion: Motion, dt: float) -> bool:
         """Turn the motion into the command, and say whether the guard cut it."""
@@ -117,17 +124,16 @@ class Controller:
         if not moving:
             self._command = (0.0, 0.0)
             return False
-        parameters = self.senses.parameters
-        limit = self._lookout.speed_limit(self._sent, self._command[1])
-        # Aiming a little under the guard's limit keeps ordinary braking within the acceleration limit.
+        parameters = self.inputs.parameters
+        limit = self._guard.speed_limit(self._sent, self._command[1])
         linear, angular = limited(
-            (min(motion.linear, 0.9 * limit), motion.angular), self._command, dt, parameters
+            (min(motion.linear, UNDER * limit), motion.angular), self._command, dt, parameters
         )
         self._command = (min(linear, limit), angular)
         return limit < motion.linear
 
     def _report(self, motion: Motion, estimate: Estimate | None, guarded: bool) -> Decision:
-        senses, track = self.senses, self.senses.track
+        inputs, track = self.inputs, self.inputs.ego.track
         hill = self._objective if isinstance(self._objective, Hill) and estimate else None
         error = hill.filter.mount_error if hill else complex(math.nan, math.nan)
         if guarded and self._command[0] < 0.01:
@@ -142,29 +148,29 @@ class Controller:
             f0=estimate.f0 if estimate else math.nan,
             slope=abs(estimate.gradient) if estimate else math.nan,
             height=hill.height.value if hill else math.nan,
-            clearance=self._lookout.clearance(),
+            clearance=self._guard.clearance(),
             pose=track.odometry,
             direction=motion.direction * track.odometry.heading / track.pose.heading,
             imu_error=(math.atan(error.imag), -math.atan(error.real)),
-            warnings=warnings(senses, self._now),
+            warnings=warnings(inputs, self._now),
         )
 
     def _keep_time(self, now: float) -> None:
-        self.senses.tick(now)
-        if self._epoch != self.senses.epoch:
+        self.inputs.tick(now)
+        if self._epoch != self.inputs.epoch:
             self._forget()
 
     def _forget(self) -> None:
         """Drop all that was learnt, since the track frame has begun again."""
-        self._epoch = self.senses.epoch
-        self._objective = OBJECTIVES[self.senses.parameters.objective](self.senses)
+        self._epoch = self.inputs.epoch
+        self._objective = OBJECTIVES[self.inputs.parameters.objective](self.inputs)
         self._obstacles, self._obstacles_arrival = Obstacles.of(Ellipses.of()), -math.inf
         self._start = None
         self._begin()
 
     def _begin(self) -> None:
         self._arrival = Arrival(
-            self._make_law, may_level=isinstance(self._objective, Hill) and self.senses.parameters.auto_level
+            self._make_law, may_level=isinstance(self._objective, Hill) and self.inputs.parameters.auto_level
         )
         self._watchdog = Watchdog()
-        self._outcome, self._goal = None, self.senses.goal
+        self._outcome, self._goal = None, self.inputs.goals.current

@@ -6,14 +6,15 @@ import math
 
 import numpy as np
 
-from kr_nav.control import guard
+from kr_nav.control.boundary_following import BoundaryFollower
 from kr_nav.control.decision import Motion, State
-from kr_nav.control.detour import Detour
-from kr_nav.control.drive import tanner
+from kr_nav.control.free_space import FreeSpace
+from kr_nav.control.law import Observation
 from kr_nav.control.potential import descent
-from kr_nav.control.room import AT_FENCE, Room
-from kr_nav.control.situation import Situation
+from kr_nav.control.tanner import tanner
 from kr_nav.geometry import dot
+from kr_nav.safety import stopping
+from kr_nav.safety.geofence import AT_FENCE
 
 LOOK = 2.0  # m ahead within which an obstacle draws a nudge
 BERTH = 0.08  # m of extra margin for each metre that it is away
@@ -21,6 +22,9 @@ LOYALTY = 0.2  # weight of the present heading, against dithering between two eq
 LEAST_PROGRESS = 0.15  # m; less is a stall
 SAME_PLACE = 1.0  # m within which two stalls are one
 TRIES = 6  # stalls in one place before giving up
+OUTWARD = 0.5  # cosine between downhill and outward beyond which sliding along the geofence gains too little
+BESIDE = 0.5  # m within which an obstacle can be what stalls the robot
+INTERRUPTED = 0.5  # s without steering, after which progress is counted afresh
 # Every direction within a right angle of −∇φ_k descends φ_k.
 _NUDGES = np.exp(1j * np.radians(np.arange(-84, 85, 3)))
 _AROUND = np.exp(1j * np.radians(np.arange(0, 180, 5)))
@@ -30,63 +34,65 @@ class Navigator:
     reach = 4.0
 
     def __init__(self) -> None:
-        self._detour: Detour | None = None
+        self._follower: BoundaryFollower | None = None
         self._following = False
         self._stalls: list[complex] = []
         self._progress = Progress()
 
-    def steer(self, situation: Situation) -> Motion:
-        downhill, k = descent(situation)
-        direction, room = _nudge(situation, downhill)
-        detour = self._detour
-        if detour and self._following and direction and detour.is_better_off(situation):
+    def steer(self, observation: Observation) -> Motion:
+        downhill, k = descent(observation)
+        direction, space = _nudge(observation, downhill)
+        follower = self._follower
+        if follower and self._following and direction and follower.is_better_off(observation):
             self._following, self._progress = False, Progress()
         if not self._following:
-            at_fence = situation.fence_gap < AT_FENCE
-            if at_fence and dot(situation.estimate.downhill, situation.outward) > 0.5:
-                return _fenced(situation)
-            is_stuck = self._progress.has_stopped(situation) and bool((room.gaps < 0.5).any())
+            at_fence = observation.fence.gap < AT_FENCE
+            if at_fence and dot(observation.estimate.downhill, observation.fence.outward) > OUTWARD:
+                return _fenced(observation)
+            is_stuck = self._progress.has_stopped(observation) and bool((space.gaps < BESIDE).any())
             if direction and not is_stuck:
-                return _follow(situation, direction, State.DRIVING, "following the navigation function", k)
+                return _follow(observation, direction, State.DRIVING, "following the navigation function", k)
             if at_fence:
-                return _fenced(situation)
-            if not len(room.gaps):
+                return _fenced(observation)
+            if not len(space.gaps):
                 return Motion(State.DRIVING, "at a critical point", k=k)
-            if not self._begin_detour(situation):
+            if not self._begin_following(observation):
                 return Motion(State.BLOCKED, "every way round leads back to the same stall")
-        return self._go_round(situation, k)
+        return self._go_round(observation, k)
 
-    def _begin_detour(self, situation: Situation) -> bool:
-        place, detour = situation.pose.position, self._detour
-        if detour and not detour.lost and abs(place - detour.stall) < SAME_PLACE:
-            detour.resume(situation)
+    def _begin_following(self, observation: Observation) -> bool:
+        place, follower = observation.pose.position, self._follower
+        if follower and not follower.lost and abs(place - follower.stall) < SAME_PLACE:
+            follower.resume(observation)
         else:
             tries = sum(abs(place - stall) < SAME_PLACE for stall in self._stalls)
             if tries >= TRIES:
                 return False
             self._stalls = [*self._stalls[-200:], place]
-            self._detour = Detour(situation, _nearer_end(situation) * (-1) ** tries, stricter=tries)
+            self._follower = BoundaryFollower(
+                observation, _nearer_end(observation) * (-1) ** tries, stricter=tries
+            )
         self._following = True
         return True
 
-    def _go_round(self, situation: Situation, k: float) -> Motion:
-        detour = self._detour
-        assert detour is not None
-        direction = detour.direction(situation)
-        if detour.closed and detour.fenced:
-            return _fenced(situation)
-        if detour.closed:
+    def _go_round(self, observation: Observation, k: float) -> Motion:
+        follower = self._follower
+        assert follower is not None
+        direction = follower.direction(observation)
+        if follower.closed and follower.fenced:
+            return _fenced(observation)
+        if follower.closed:
             return Motion(State.BLOCKED, "the way round the obstruction closes on itself")
-        if detour.length > situation.parameters.max_detour:
+        if follower.length > observation.parameters.max_detour:
             return Motion(
-                State.BLOCKED, f"no way round within max_detour, {situation.parameters.max_detour:g} m"
+                State.BLOCKED, f"no way round within max_detour, {observation.parameters.max_detour:g} m"
             )
-        if detour.lost:
+        if follower.lost:
             self._following, self._progress = False, Progress()
         if not direction:
             return Motion(State.ESCAPING, "hemmed in on all sides", k=k)
-        hand = "right" if detour.side > 0 else "left"
-        return _follow(situation, direction, State.ESCAPING, f"following the boundary on its {hand}", k)
+        hand = "right" if follower.side > 0 else "left"
+        return _follow(observation, direction, State.ESCAPING, f"following the boundary on its {hand}", k)
 
 
 class Progress:
@@ -97,10 +103,10 @@ class Progress:
         self._since = self._last = -math.inf
         self._place = 0j
 
-    def has_stopped(self, situation: Situation) -> bool:
-        place, now, parameters = situation.pose.position, situation.now, situation.parameters
-        self._advance += dot(place - self._place, situation.estimate.downhill)
-        if self._advance > LEAST_PROGRESS or now - self._last > 0.5:
+    def has_stopped(self, observation: Observation) -> bool:
+        place, now, parameters = observation.pose.position, observation.now, observation.parameters
+        self._advance += dot(place - self._place, observation.estimate.downhill)
+        if self._advance > LEAST_PROGRESS or now - self._last > INTERRUPTED:
             self._advance, self._since = 0.0, now
         self._place, self._last = place, now
         patience = (
@@ -109,40 +115,40 @@ class Progress:
         return now - self._since > patience
 
 
-def _nudge(situation: Situation, downhill: complex) -> tuple[complex, Room]:
+def _nudge(observation: Observation, downhill: complex) -> tuple[complex, FreeSpace]:
     """The descent direction that goes furthest along −∇φ_k before it meets anything; zero at a stall.
 
     In the open that is −∇φ_k itself. Algorithm 1 nudges at random once it rests on a saddle; this nudge
     comes early enough to miss the saddle, to the side that φ_k already favours.
     """
-    look = min(max(abs(situation.estimate.to_minimum), 2 * LEAST_PROGRESS), LOOK)
-    room = Room(situation, look, BERTH)
+    look = min(max(abs(observation.estimate.to_minimum), 2 * LEAST_PROGRESS), LOOK)
+    space = FreeSpace(observation, look, BERTH)
     directions = downhill * _NUDGES
-    progress = room.runs(directions) * _NUDGES.real
-    best = (progress * (1 + LOYALTY * (directions / situation.pose.heading).real)).argmax()
-    return complex(directions[best]) if progress[best] > LEAST_PROGRESS else 0j, room
+    progress = space.runs(directions) * _NUDGES.real
+    best = (progress * (1 + LOYALTY * (directions / observation.pose.heading).real)).argmax()
+    return complex(directions[best]) if progress[best] > LEAST_PROGRESS else 0j, space
 
 
-def _nearer_end(situation: Situation) -> int:
+def _nearer_end(observation: Observation) -> int:
     """The side on which the obstruction seems to end sooner."""
-    room, downhill = Room(situation, Navigator.reach - 1), situation.estimate.downhill
-    left, right = (room.runs(downhill * fan) @ (1 + _AROUND.real) for fan in (_AROUND, _AROUND.conj()))
+    space, downhill = FreeSpace(observation, Navigator.reach - 1), observation.estimate.downhill
+    left, right = (space.runs(downhill * fan) @ (1 + _AROUND.real) for fan in (_AROUND, _AROUND.conj()))
     return 1 if left >= right else -1
 
 
-def _follow(situation: Situation, direction: complex, state: State, reason: str, k: float) -> Motion:
-    pose, ahead = situation.pose, math.inf
+def _follow(observation: Observation, direction: complex, state: State, reason: str, k: float) -> Motion:
+    pose, ahead = observation.pose, math.inf
     # The guard knows only what the lidar sees, so memory must mind what has passed out of its view.
-    if (near := situation.gaps < guard.reach(situation.parameters)).any():
-        radii = situation.obstacles.radii[near] + situation.parameters.robot_radius
-        ahead = max(guard.straight_run(situation.offsets[near] / pose.heading, radii), guard.MARGIN)
-    if (closing := dot(pose.heading, situation.outward)) > 0:
-        ahead = min(ahead, (situation.fence_gap - AT_FENCE / 4) / closing)
-    linear, angular = tanner(situation, direction, min(ahead, abs(situation.estimate.to_minimum)))
+    if (near := observation.gaps < stopping.reach(observation.parameters)).any():
+        radii = observation.obstacles.radii[near] + observation.parameters.robot_radius
+        ahead = max(stopping.straight_run(observation.offsets[near] / pose.heading, radii), stopping.MARGIN)
+    if (closing := dot(pose.heading, observation.fence.outward)) > 0:
+        ahead = min(ahead, (observation.fence.gap - AT_FENCE / 4) / closing)
+    linear, angular = tanner(observation, direction, min(ahead, abs(observation.estimate.to_minimum)))
     return Motion(state, reason, linear, angular, direction, k)
 
 
-def _fenced(situation: Situation) -> Motion:
+def _fenced(observation: Observation) -> Motion:
     return Motion(
-        State.BLOCKED, f"the fence, {situation.parameters.fence_radius:g} m from the start, bars the way"
+        State.BLOCKED, f"the fence, {observation.parameters.fence_radius:g} m from the start, bars the way"
     )

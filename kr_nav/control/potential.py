@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.control.situation import Situation
+from kr_nav.control.law import Observation
 from kr_nav.theory.navigation import NavigationFunction
 from kr_nav.theory.objectives import Objective
 from kr_nav.theory.obstacles import ObstacleSet
@@ -65,10 +65,9 @@ class ShortRangeDiscs(ObstacleSet):
         return along[..., None, None] * radial + across[..., None, None] * (np.eye(2) - radial)
 
 
-def descend(situation: Situation, obstacles: ObstacleSet, k: float) -> complex:
+def descend(observation: Observation, obstacles: ObstacleSet, k: float) -> complex:
     """The direction of −∇φ_k at the robot, among obstacles given relative to it."""
-    estimate, radius = situation.estimate, situation.parameters.fence_radius
-    center = situation.start - situation.pose.position
+    estimate, center, radius = observation.estimate, observation.fence.center, observation.fence.radius
     # Just outside the fence is treated as just inside, which leads back in.
     fence = (
         SphericalWorkspace([center.real, center.imag], max(radius, abs(center) + 0.01)) if radius else None
@@ -77,25 +76,25 @@ def descend(situation: Situation, obstacles: ObstacleSet, k: float) -> complex:
     return complex(*phi.descent_direction(np.zeros(2)).tolist())
 
 
-def descent(situation: Situation) -> tuple[complex, float]:
+def descent(observation: Observation) -> tuple[complex, float]:
     """The direction of −∇φ_k, and the k chosen for it.
 
     −∇φ_k points along −∇f0 + (f0/k) Σ ∇β_i/β_i, so k = f0 / (‖∇f0‖ · stand-off) cancels both the unknown
     constant in f0 and the steepness. Where obstacles crowd in, k is raised before the robot stalls, as
     Algorithm 1 raises it after.
     """
-    estimate, gaps = situation.estimate, situation.gaps
+    estimate, gaps = observation.estimate, observation.gaps
     near = (gaps < RANGE).nonzero()[0]
     # An ellipse repels from its nearest disc, which is written last.
     near = near[(-gaps[near]).argsort()]
     near = np.array(
-        [*dict(zip(situation.obstacles.owners[near].tolist(), near.tolist())).values()], dtype=int
+        [*dict(zip(observation.obstacles.owners[near].tolist(), near.tolist())).values()], dtype=int
     )
     gaps = np.maximum(gaps[near], LEAST_STAND_OFF / 2)
     crowding = sum(3 / RANGE * rest**2 / (1 - rest**3) for rest in (1 - gaps / RANGE).tolist())
     stand_off = min(max(SHARE / (crowding + 1e-9), LEAST_STAND_OFF), STAND_OFF)
     k = (estimate.f0 + 1e-12) / ((abs(estimate.gradient) + 1e-12) * stand_off)
-    if not crowding and not situation.parameters.fence_radius:
+    if not crowding and not observation.parameters.fence_radius:
         return estimate.downhill, k  # every β_i is 1 here
-    offsets = situation.offsets[near]
-    return descend(situation, ShortRangeDiscs(offsets, np.abs(offsets) - gaps), k), k
+    offsets = observation.offsets[near]
+    return descend(observation, ShortRangeDiscs(offsets, np.abs(offsets) - gaps), k), k

@@ -16,7 +16,7 @@ from rich.console import Console
 from rich.table import Table
 
 from kr_nav.arrays import Array
-from kr_nav.theory import inputs
+from kr_nav.theory import validation
 from kr_nav.theory.functions import dot, norm
 from kr_nav.theory.obstacles import Obstacle
 from kr_nav.theory.shapes import EllipsoidalWorkspace
@@ -73,7 +73,7 @@ def as_json(data: Any) -> str:
 
 def _cell(value: Any) -> str:
     if isinstance(value, np.ndarray):
-        return inputs.show(value)
+        return validation.show(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "–" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from kr_nav.errors import InputError
-from kr_nav.files.yaml_file import read_yaml
-from kr_nav.settings import build, setting
+from kr_nav.files.yaml_file import read_versioned
+from kr_nav.schema import build, setting
 from kr_nav.theory.navigation import refuse_mismatch
 from kr_nav.theory.objectives import Objective, Quadratic
 from kr_nav.theory.obstacles import Obstacle
@@ -100,14 +100,7 @@ class WorldFile(_Entry):
 
 
 def read_world(path: Path) -> WorldFile:
-    given = read_yaml(path)
-    # A later format may have names that this one does not know, so its number is looked at first.
-    version = given.get("format") if isinstance(given, dict) else None
-    if isinstance(version, int | float) and version > FORMAT:
-        raise InputError(
-            f"{path}: format is {version}, and this kr_nav reads format {FORMAT}; upgrade kr_nav"
-        )
-    return build(WorldFile, given, str(path))
+    return build(WorldFile, read_versioned(path, FORMAT), str(path))
 
 
 def _or_identity(matrix: tuple[tuple[float, ...], ...] | None, point: tuple[float, ...]) -> Any:

@@ -13,7 +13,7 @@ import yaml
 from kr_nav.errors import InputError
 from kr_nav.files.yaml_file import parse_yaml, read_yaml
 from kr_nav.parameters import Parameters
-from kr_nav.settings import Section, build
+from kr_nav.schema import Section, build
 
 NODES = ("lidar_node", "awareness_node", "controller_node")
 #: Parameters that ROS itself gives every node.

@@ -10,7 +10,7 @@ import yaml
 
 from kr_nav.errors import InputError
 from kr_nav.files.text import read_text
-from kr_nav.settings import Section
+from kr_nav.schema import Section
 
 
 class _Loader(yaml.SafeLoader):
@@ -53,3 +53,14 @@ def parse_yaml(text: str, source: str) -> Any:
 
 def read_yaml(path: Path) -> Any:
     return parse_yaml(read_text(path), str(path))
+
+
+def read_versioned(path: Path, newest: int) -> Any:
+    """A file with a `format`, which is looked at first, since a later one may have names unknown here."""
+    given = read_yaml(path)
+    version = given.get("format") if isinstance(given, dict) else None
+    if isinstance(version, int | float) and version > newest:
+        raise InputError(
+            f"{path}: format is {version}, and this kr_nav reads format {newest}; upgrade kr_nav"
+        )
+    return given

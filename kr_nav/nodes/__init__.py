@@ -1,1 +1,1 @@
-"""Thin rclpy wrappers round the core. No other part of the package imports ROS."""
+"""What runs on a robot: three thin rclpy wrappers round the core."""

@@ -15,7 +15,7 @@ from kr_nav.sensing.readings import Scan, Unusable
 class AwarenessNode(CoreNode):
     def __init__(self) -> None:
         super().__init__("awareness_node")
-        self._awareness = Awareness(self.senses)
+        self._awareness = Awareness(self.inputs)
         self._frame = self.frame
         self._publisher = self.create_publisher(PointCloud2, OBSTACLES, 5)
         self.listen(Scan, sensor_qos(1))

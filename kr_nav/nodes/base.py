@@ -8,12 +8,12 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, LaserScan, NavSatFix
 
-from kr_nav.nodes.frames import Frames
+from kr_nav.nodes.declarations import declare, follow_changes
 from kr_nav.nodes.inbox import Inbox
-from kr_nav.nodes.parameters import declare, follow_changes
+from kr_nav.nodes.tf import Tf
 from kr_nav.parameters import Parameters
 from kr_nav.sensing import readings
-from kr_nav.sensing.senses import Senses
+from kr_nav.sensing.inputs import Inputs
 
 DETECTIONS, OBSTACLES, STATUS = "kr_nav/detections", "kr_nav/obstacles", "kr_nav/status"
 RESET = "kr_nav/_reset"  # hidden: how the controller passes its reset service on to the awareness node
@@ -39,11 +39,11 @@ class CoreNode(Node):
         for complaint in self.complaints:
             self.get_logger().warning(complaint)
         self.inbox = Inbox(self)
-        self._frames = Frames(self)
-        self.senses = Senses(parameters, self._frames.lookup)
-        self._epoch = self.senses.epoch
+        self._tf = Tf(self)
+        self.inputs = Inputs(parameters, self._tf.lookup)
+        self._epoch = self.inputs.epoch
         self.now = 0.0
-        follow_changes(self, lambda: self.senses.parameters, self._adopt)
+        follow_changes(self, lambda: self.inputs.parameters, self._adopt)
         self.listen(readings.Imu, sensor_qos(200))
         self.listen(readings.Odometry, sensor_qos(200))
 
@@ -51,24 +51,24 @@ class CoreNode(Node):
         self.inbox.subscribe(
             MESSAGES[reading],
             reading.topic,
-            lambda message: self.senses.take(reading.of(message), self.now),
+            lambda message: self.inputs.take(reading.of(message), self.now),
             qos,
         )
 
     def catch_up(self) -> None:
         """Read the clock and the inbox."""
         self.now = self.get_clock().now().nanoseconds / 1e9
-        self.senses.tick(self.now)
-        self._frames.refresh()
+        self.inputs.tick(self.now)
+        self._tf.refresh()
         self.inbox.read()
-        if self._epoch != self.senses.epoch:
-            self._epoch = self.senses.epoch
-            self._frames.rewind()
+        if self._epoch != self.inputs.epoch:
+            self._epoch = self.inputs.epoch
+            self._tf.rewind()
 
     @property
     def frame(self) -> str:
         """Of the shapes that it publishes."""
-        return self.senses.odometry_frame or self.senses.base_frame
+        return self.inputs.frames.odometry or self.inputs.frames.base
 
     def warn(self, text: str) -> None:
         self.get_logger().warning(text, throttle_duration_sec=5.0)
@@ -77,4 +77,4 @@ class CoreNode(Node):
         """Called on every way out, while messages can still be sent."""
 
     def _adopt(self, parameters: Parameters) -> None:
-        self.senses.parameters = parameters
+        self.inputs.parameters = parameters

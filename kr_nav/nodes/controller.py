@@ -31,8 +31,8 @@ _NO_CLOCK = "/clock: it is not running; start the simulator or bag, or set use_s
 class ControllerNode(CoreNode):
     def __init__(self) -> None:
         super().__init__("controller_node")
-        self._controller = Controller(self.senses)
-        self._port = CommandPort(self, self.senses.parameters.enable_stamped_cmd_vel)
+        self._controller = Controller(self.inputs)
+        self._port = CommandPort(self, self.inputs.parameters.enable_stamped_cmd_vel)
         self._status = self.create_publisher(DiagnosticStatus, STATUS, 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._resets = self.create_publisher(Empty, RESET, 1)
@@ -59,7 +59,7 @@ class ControllerNode(CoreNode):
     def stop(self) -> None:
         # A robot that has left cmd_vel to a joystick must not snatch it back on the way out.
         if self._controller.enabled or (self._decision and self._decision.send):
-            self._port.send(0.0, 0.0, self.senses.base_frame)
+            self._port.send(0.0, 0.0, self.inputs.frames.base)
         if self._decision:
             self._report(replace(self._decision, state=State.IDLE, reason="controller_node has shut down"))
         self._port.flush()
@@ -82,7 +82,7 @@ class ControllerNode(CoreNode):
         self.catch_up()
         last, self._decision = self._decision, (decision := self._controller.step(self.now, hold))
         if decision.send:
-            self._port.send(decision.linear, decision.angular, self.senses.base_frame)
+            self._port.send(decision.linear, decision.angular, self.inputs.frames.base)
         if last is None or last.state != decision.state:
             self.get_logger().info(f"{decision.state.value}: {decision.reason}")
         is_news = last is None or (last.state, last.reason) != (decision.state, decision.reason)
@@ -114,7 +114,7 @@ class ControllerNode(CoreNode):
         return response
 
     def _on_reset(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self.senses.reset()
+        self.inputs.reset()
         self._resets.publish(Empty())
         self._markers.path.clear()
         response.success = True

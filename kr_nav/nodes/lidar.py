@@ -14,17 +14,17 @@ from kr_nav.sensing.readings import Scan
 class LidarNode(CoreNode):
     def __init__(self) -> None:
         super().__init__("lidar_node")
-        self._detector = Detector(self.senses)
+        self._detector = Detector(self.inputs)
         self._publisher = self.create_publisher(PointCloud2, DETECTIONS, 5)
         self.create_subscription(LaserScan, Scan.topic, self._on_scan, sensor_qos(2))
 
     def _on_scan(self, message: LaserScan) -> None:
         self.catch_up()
-        if self.senses.take(Scan.of(message), self.now) and self.senses.sweep is not None:
-            found = self._detector.detect(self.senses.sweep)
+        if self.inputs.take(Scan.of(message), self.now) and self.inputs.sweep is not None:
+            found = self._detector.detect(self.inputs.sweep)
             self._publisher.publish(to_cloud(found.ellipses, message.header.stamp, self.frame))
         else:
-            self.warn(f"scan: {self.senses.streams[Scan.topic].fault}")
+            self.warn(f"scan: {self.inputs.streams[Scan.topic].fault}")
 
 
 def main() -> int:

@@ -9,7 +9,7 @@ from kr_nav.perception.ellipse_fit import LARGE
 from kr_nav.perception.ellipses import Ellipses, Shapes
 from kr_nav.perception.rims import Rims
 from kr_nav.perception.visibility import seen_through
-from kr_nav.sensing.senses import Senses
+from kr_nav.sensing.inputs import Inputs
 
 BEYOND = 1.0  # m past c within which memory is still checked; further out the beams may clear a low rock
 GATE = 0.15  # m that a body may seem to move between views, besides half its size
@@ -18,13 +18,16 @@ MISSES = 3.0  # scans in a row that must see through a shape
 # Memory is never surer than this of a place, in 1/m², since odometry drifts and people walk.
 SUREST_PLACE = 1 / 0.015**2
 ALIKE = 8  # views of one quality that count as independent
+UNLIKE, UNLIKE_SHARE = 0.06, 0.3  # m, and share of its size, by which two views of a body may differ
+BOULDER_SHIFT = 0.7  # share of its size by which two guesses at a boulder's back may move its centre
+ROUND = 0.02  # share of its size; a body stretched by less is a circle
 
 
 class Awareness:
     """An obstacle joins within c of the robot, keeps its id, is refined by each view, and stays unseen."""
 
-    def __init__(self, senses: Senses) -> None:
-        self.senses = senses
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
         self.reset()
 
     def reset(self) -> None:
@@ -32,14 +35,14 @@ class Awareness:
         self._misses: dict[int, float] = {}
         self._rims = Rims()
         self._next_id = 0
-        self._epoch = self.senses.epoch
+        self._epoch = self.inputs.epoch
 
     def update(self, detections: Shapes) -> Shapes:
         """Match and refine, forget what is seen through, then admit what is new."""
-        if self._epoch != self.senses.epoch:
+        if self._epoch != self.inputs.epoch:
             self.reset()
-        parameters = self.senses.parameters
-        pose, odometry = self.senses.poses_at(detections.stamp)
+        parameters = self.inputs.parameters
+        pose, odometry = self.inputs.poses_at(detections.stamp)
         seen = detections.ellipses.moved(pose @ odometry.inverse())
         seen = seen[seen.within(parameters.awareness_range + BEYOND, pose.position)]
         slots = self.memory.within(parameters.awareness_range + BEYOND, pose.position)
@@ -69,7 +72,7 @@ class Awareness:
         )
 
     def _improve(self, slots: Array, views: Ellipses, robot: complex) -> None:
-        known, sweep = self.memory[slots], self.senses.sweep
+        known, sweep = self.memory[slots], self.inputs.sweep
         large = np.flatnonzero(np.maximum(known.a, views.a) > LARGE)
         if sweep is not None and len(large):
             returns = sweep.pose.to_world(sweep.points[sweep.hit])
@@ -78,7 +81,7 @@ class Awareness:
         self.memory.put(slots, _refine(known, views, robot))
 
     def _forgotten(self, unseen: Array) -> Array:
-        sweep, before, self._misses = self.senses.sweep, self._misses, {}
+        sweep, before, self._misses = self.inputs.sweep, self._misses, {}
         if sweep is None or not len(unseen):
             return np.zeros(len(unseen), dtype=bool)
         shapes = self.memory[unseen]
@@ -109,10 +112,13 @@ def _match(known: Ellipses, seen: Ellipses) -> tuple[Array, Array]:
     a, b = known.a[old, None], known.b[old, None]
     apart = np.abs(known.center[old, None] - seen.center[new])
     unlike = np.maximum(np.abs(a - seen.a[new]), np.abs(b - seen.b[new]))
-    alike = (apart < GATE + np.minimum(b, seen.b[new]) / 2) & (unlike < 0.06 + 0.3 * a)
-    # Two views of a boulder may guess its back quite differently.
+    alike = (apart < GATE + np.minimum(b, seen.b[new]) / 2) & (unlike < UNLIKE + UNLIKE_SHARE * a)
     larger = np.maximum(a, seen.a[new])
-    alike |= (larger > LARGE) & (apart < 0.7 * larger) & (np.minimum(a, seen.a[new]) > 0.3 * larger)
+    alike |= (
+        (larger > LARGE)
+        & (apart < BOULDER_SHIFT * larger)
+        & (np.minimum(a, seen.a[new]) > UNLIKE_SHARE * larger)
+    )
     cost = np.where(alike, apart + unlike, np.inf)
     rows, best = np.arange(len(old)), cost.argmin(axis=1)
     mutual = alike[rows, best] & (cost.argmin(axis=0)[best] == rows)
@@ -126,7 +132,7 @@ def _refine(old: Ellipses, new: Ellipses, robot: complex) -> Ellipses:
     size = old_size + gain * (new_size - old_size)
     old_stretch, new_stretch = ((e.a - e.b) / 2 * np.exp(2j * e.angle) for e in (old, new))
     stretch = old_stretch + gain * (new_stretch - old_stretch)
-    stretch[np.abs(stretch) < 0.02 * size * (new.a == new.b)] = 0
+    stretch[np.abs(stretch) < ROUND * size * (new.a == new.b)] = 0
     # The lidar measures the near face, so a better size moves the centre along the line of sight.
     sight = new.center - robot
     center = new.center + (size - new_size) * sight / (np.abs(sight) + 1e-9)

@@ -9,6 +9,7 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.perception.clusters import Clusters
 
+WIDEST = 2.6  # rad that a first guess may subtend, which keeps the lidar outside it
 _PASSES = 2
 _REGULAR = 1e-9 * np.eye(3)
 
@@ -31,7 +32,7 @@ def fit_circles(clusters: Clusters, open_edges: Array, spacing: float, noise: fl
     points, owner, edges, span = clusters.points, clusters.owner, clusters.edges, clusters.span
 
     # Start from the circle that fills the silhouette, with the returns a mean π/4 radii before its centre.
-    width = np.minimum(np.abs(span) + spacing, 2.6)
+    width = np.minimum(np.abs(span) + spacing, WIDEST)
     sine = np.sin(width / 2)
     distance = clusters.mean(np.abs(points)) / (1 - np.pi / 4 * sine)
     center = distance * np.exp(1j * (np.angle(edges[0]) + span / 2))

@@ -8,28 +8,33 @@ from kr_nav.geometry import Pose
 from kr_nav.perception.bodies import fit_bodies
 from kr_nav.perception.clusters import cluster, open_edges
 from kr_nav.perception.ellipses import Ellipses, Shapes
-from kr_nav.perception.ground import Ground
+from kr_nav.perception.ground_segmentation import GroundSegmentation
 from kr_nav.perception.patches import cover
-from kr_nav.sensing.senses import Senses
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.sweep import Sweep
 
 WIDEST_JOIN = 0.3  # m between neighbouring returns of one body
+JOIN_NOISE, JOIN_BEAMS = 5, 6  # the same in range noises plus beam spacings, for a face seen 80° aslant
 
 
 class Detector:
-    def __init__(self, senses: Senses) -> None:
-        self.senses = senses
-        self._ground = Ground()
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
+        self._ground = GroundSegmentation()
 
     def detect(self, sweep: Sweep) -> Shapes:
         """Reject the ground, cluster the rest, and give each cluster a circle, an ellipse or patches."""
-        parameters = self.senses.parameters
+        parameters = self.inputs.parameters
         noise = parameters.range_noise
         distances = np.abs(sweep.points - sweep.origin)
         chosen = sweep.hit & (distances <= parameters.detection_range) & ~self._ground.find(sweep, distances)
         if not chosen.any():
             return Shapes(sweep.stamp, Ellipses.of())
-        clusters = cluster(sweep, chosen, np.minimum(5 * noise + 6 * sweep.spacing * distances, WIDEST_JOIN))
+        clusters = cluster(
+            sweep,
+            chosen,
+            np.minimum(JOIN_NOISE * noise + JOIN_BEAMS * sweep.spacing * distances, WIDEST_JOIN),
+        )
         bodies, bare = fit_bodies(clusters, open_edges(sweep, clusters), sweep.spacing, noise)
         lidar = sweep.pose @ Pose(sweep.origin)
         found = bodies.moved(lidar)

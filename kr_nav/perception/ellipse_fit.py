@@ -12,6 +12,8 @@ from kr_nav.perception.ellipses import Ellipses
 LARGE = 0.45  # m of semi-axis, from which a body is not taken to be round
 THINNEST = 0.25  # b/a; anything flatter is a wall seen from one side
 WEIGHT = 1 / 0.04**2  # the unseen back makes any ellipse's size this unsure
+FITS, OUTLIER = 1.3, 3.5  # times the noise: the RMS error of a good fit with five unknowns, and its worst
+DEEPEST = 1.5  # times the width seen, for the semi-axis
 
 
 def fit_ellipses(clusters: Clusters) -> tuple[Ellipses, Array]:
@@ -53,10 +55,10 @@ def are_credible(ellipses: Ellipses, clusters: Clusters, spacing: float, noise: 
     u, v = local.real / a[owner], local.imag / b[owner]
     scale = np.hypot(u, v)
     errors = np.abs(scale * (scale - 1)) / (np.hypot(u / a[owner], v / b[owner]) + 1e-12)
-    credible = (clusters.mean(errors**2) < (1.3 * noise) ** 2) & (clusters.most(errors) < 3.5 * noise)
+    credible = (clusters.mean(errors**2) < (FITS * noise) ** 2) & (clusters.most(errors) < OUTLIER * noise)
 
     edges, inward = clusters.edges, clusters.edge_normals(1.5 * spacing)
     across = inward * unturn
     overhang = np.hypot(a * across.real, b * across.imag) - dot(inward, center)
     credible &= (overhang < 2 * noise).all(axis=0) & (np.abs(center) > clusters.mean(np.abs(clusters.points)))
-    return credible & (b > THINNEST * a) & (a < 1.5 * np.abs(edges[1] - edges[0]))
+    return credible & (b > THINNEST * a) & (a < DEEPEST * np.abs(edges[1] - edges[0]))

@@ -9,6 +9,7 @@ from kr_nav.perception.ellipses import Ellipses
 
 CELLS = (0.5, 0.25, 0.125)  # m
 THINNEST = 0.01  # m
+FLAT = 2.5  # times the noise, within which a patch's returns lie on its line
 
 
 def cover(points: Array, owner: Array, noise: float) -> Ellipses:
@@ -35,7 +36,7 @@ def cover(points: Array, owner: Array, noise: float) -> Ellipses:
         low, high = np.minimum.reduceat(local.real, starts), np.maximum.reduceat(local.real, starts)
         b = np.maximum(np.sqrt(2 * np.add.reduceat(local.imag**2, starts) / counts), THINNEST)
         a = np.maximum((high - low) / 2 + THINNEST, b)
-        flat = (np.maximum.reduceat(np.abs(local.imag), starts) < 2.5 * noise) | (cell == CELLS[-1])
+        flat = (np.maximum.reduceat(np.abs(local.imag), starts) < FLAT * noise) | (cell == CELLS[-1])
         patches.append(Ellipses.of(mean + axis * (low + high) / 2, a, b, angle)[flat])
         if flat.all():
             break

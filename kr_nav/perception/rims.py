@@ -12,7 +12,9 @@ from kr_nav.perception.ellipses import Ellipses
 CELL = 0.06  # m; the newest return in each cell is kept
 NEAR = 0.07  # m from a view's outline within which a return belongs to it
 MISFIT = 0.025  # m RMS, beyond which the returns are not of one still ellipse
-FEWEST = 10
+FEWEST = 10  # returns: twice an ellipse's unknowns
+GROWTH = 2.5  # times one view's size that the whole may be
+TRUST = 6  # the power by which weight grows with the share seen; all round is 64 half views
 
 
 class Rims:
@@ -38,12 +40,12 @@ class Rims:
         )
         if np.mean(fitted.distance(points) ** 2) > MISFIT**2:
             self._points[name] = returns
-        elif is_ellipse[0] and THINNEST * fitted.a[0] < fitted.b[0] and fitted.a[0] < 2.5 * view.a[0]:
+        elif is_ellipse[0] and THINNEST * fitted.a[0] < fitted.b[0] and fitted.a[0] < GROWTH * view.a[0]:
             # The more of the way round that has been seen, the less is guessed.
             local = (points - fitted.center) * np.exp(-1j * fitted.angle)
             seen = (
                 len(np.unique(np.angle(local.real / fitted.a + 1j * local.imag / fitted.b) // (np.pi / 8)))
                 / 16
             )
-            return Ellipses.of(fitted.center, fitted.a, fitted.b, fitted.angle, WEIGHT * (2 * seen) ** 6)
+            return Ellipses.of(fitted.center, fitted.a, fitted.b, fitted.angle, WEIGHT * (2 * seen) ** TRUST)
         return view

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from kr_nav.control.controller import PERIOD
 from kr_nav.control.decision import FINAL
-from kr_nav.control.readiness import SLOW_TIMEOUT
 from kr_nav.report.journal import Journal, Row
+from kr_nav.safety.readiness import SLOW_TIMEOUT
 from kr_nav.sensing.readings import from_nanoseconds
 
 BILLION = 10**9
@@ -21,7 +21,7 @@ class Player:
     def __init__(self, journal: Journal, on_step: Callable[[Row], None] = lambda row: None) -> None:
         self.journal, self._on_step = journal, on_step
         # By then every input has gone stale, and further steps of a silence would all be alike.
-        self._patience = round((max(journal.senses.parameters.input_timeout, SLOW_TIMEOUT) + 0.5) * BILLION)
+        self._patience = round((max(journal.inputs.parameters.input_timeout, SLOW_TIMEOUT) + 0.5) * BILLION)
         self._heard: int | None = None
         self._due = 0
         self._finished: complex | None = None

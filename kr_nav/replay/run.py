@@ -15,8 +15,8 @@ from kr_nav.replay.tables import Tables
 from kr_nav.replay.topics import ROLES, SENSORS, choose
 from kr_nav.replay.transforms import Transforms
 from kr_nav.report.journal import Journal
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Goal, Odometry, Reading, from_nanoseconds
-from kr_nav.sensing.senses import Senses
 
 LOOK_AHEAD = BILLION  # ns by which a recorder may catch one topic later than another
 
@@ -47,9 +47,9 @@ class Replay:
         self.remarks: list[str] = []
         self.parameters = read_parameters(options.params_file, options.overrides, self._bag_parameters())
         self.transforms = self._early_transforms()
-        senses = Senses(self.parameters, self.transforms.lookup)
+        inputs = Inputs(self.parameters, self.transforms.lookup)
         self.journal = Journal(
-            senses, from_nanoseconds(bag.start), can_fuse={"odom", "imu"} <= self.topics.keys()
+            inputs, from_nanoseconds(bag.start), can_fuse={"odom", "imu"} <= self.topics.keys()
         )
         self.scans = self.unplaced = 0
         self.first_odometry = next(self._read(["odom"], self.start, self.stop), None)
@@ -82,24 +82,29 @@ class Replay:
         tables.add_obstacles(journal.known)
 
     def _take(self, reading: Reading, now: float) -> None:
-        senses = self.journal.senses
+        inputs = self.journal.inputs
         self.journal.take(reading, now)
         if isinstance(reading, Goal):
             self._standing_goal = None
         goal = self._standing_goal
-        if goal and senses.goal is None and senses.odometry_frame and not self.journal.take(goal, now):
+        if (
+            goal
+            and inputs.goals.current is None
+            and inputs.frames.odometry
+            and not self.journal.take(goal, now)
+        ):
             self._standing_goal = None
 
     def _can_place(self, time: int, now: float) -> bool:
         """A scan from before the odometry began would land at the origin, wherever the robot stood."""
         first = self.first_odometry
-        if first is None or self.journal.senses.odometry_frame:
+        if first is None or self.journal.inputs.frames.odometry:
             return True
         if first.time - time > LOOK_AHEAD:
             self.unplaced += 1
             return False
         if first.time >= time and (content := first.decode()):
-            self.journal.senses.take(Odometry.of(content), now)
+            self.journal.inputs.take(Odometry.of(content), now)
         return True
 
     def _read(

@@ -119,11 +119,11 @@ def _doubts(replay: Replay) -> Iterator[str]:
         others = [t.name for t in candidates(replay.bag, role) if t != replay.topics.get(role)]
         if others and role in replay.topics and role not in replay.options.topics:
             yield f"Chose {replay.topics[role].name}; --{role}-topic could also be {', '.join(others[:8])}."
-    for name, frame in journal.senses.unmounted.items():
+    for name, frame in journal.inputs.frames.unmounted.items():
         yield f"TF does not place '{frame}', so it is taken to sit at the base's origin; set {name}."
     for frame in sorted(replay.transforms.disputed):
         yield f"Static transforms disagree about '{frame}'; the last is used."
-    first, last = replay.first_odometry, journal.senses.streams[Odometry.topic]
+    first, last = replay.first_odometry, journal.inputs.streams[Odometry.topic]
     if first and (content := first.decode()) and (span := last.arrival - first.time / 1e9) > 2:
         pace = (last.stamp - Odometry.of(content).stamp) / span
         if 0.01 < pace < 0.8 or 1.25 < pace < 100:

@@ -13,8 +13,8 @@ from kr_nav.perception.ellipses import Ellipses
 from kr_nav.pipeline import Pipeline
 from kr_nav.report.events import Events
 from kr_nav.report.thinning import Envelope, Moment, Moments, packed_points, packed_shapes
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Fix, Imu, Odometry, Reading, Scan
-from kr_nav.sensing.senses import Senses
 
 HELD = 0.5  # s for which a recorded command stands
 GPS_HELD = 2.0  # s
@@ -70,8 +70,8 @@ class Journal(Pipeline):
     row: Row  # of the latest step
     began: float  # the first row's time
 
-    def __init__(self, senses: Senses, origin: float = 0.0, can_fuse: bool = True) -> None:
-        super().__init__(senses)
+    def __init__(self, inputs: Inputs, origin: float = 0.0, can_fuse: bool = True) -> None:
+        super().__init__(inputs)
         self.origin = origin
         self.events, self.moments, self.envelope = Events(), Moments(), Envelope(len(PLOTTED) + 1)
         self.accepted: Counter[str] = Counter()  # messages on each topic
@@ -80,25 +80,25 @@ class Journal(Pipeline):
         self.faults: dict[str, str] = {}
         self.detected = self.driven = 0
         self.height = math.nan  # the last known
-        self.height_source = "fused" if can_fuse and senses.parameters.objective == "hill" else "gps"
+        self.height_source = "fused" if can_fuse and inputs.parameters.objective == "hill" else "gps"
         self.difference: tuple[float, float] | None = None  # the most, from the recorded commands
         self._recorded = (-math.inf, math.nan, math.nan)
         self._datum: float | None = None
-        self._epoch = senses.epoch
+        self._epoch = inputs.epoch
         self._still = (Pose(), math.inf)
 
     @property
     def known(self) -> Ellipses:
         """A_c(t), which means nothing without odometry."""
-        return self.obstacles.ellipses if self.senses.odometry_frame else Ellipses.of()
+        return self.obstacles.ellipses if self.inputs.frames.odometry else Ellipses.of()
 
     def take(self, reading: Reading, now: float) -> bool:
-        silence = now - self.senses.streams[reading.topic].arrival
+        silence = now - self.inputs.streams[reading.topic].arrival
         if not super().take(reading, now):
-            self.refuse(reading.topic, self.senses.streams[reading.topic].fault)
+            self.refuse(reading.topic, self.inputs.streams[reading.topic].fault)
             return False
         self.accepted[reading.topic] += 1
-        if reading.topic in STREAMS and self.senses.parameters.input_timeout < silence < math.inf:
+        if reading.topic in STREAMS and self.inputs.parameters.input_timeout < silence < math.inf:
             self.late[reading.topic] += 1
         if isinstance(reading, Scan):
             self.detected += len(self.detections.ellipses)
@@ -139,7 +139,7 @@ class Journal(Pipeline):
 
     def moment(self, step: int) -> Moment:
         """The latest step, as the map shows it."""
-        sweep, robot = self.senses.sweep, self.senses.track.odometry.position
+        sweep, robot = self.inputs.sweep, self.inputs.ego.track.odometry.position
         returns = (
             "" if sweep is None else packed_points(sweep.odometry.to_world(sweep.points[sweep.hit]) - robot)
         )
@@ -147,16 +147,16 @@ class Journal(Pipeline):
         return Moment(step, self.events.has_news, self.row, returns, *shapes)
 
     def _row(self, decision: Decision, now: float) -> Row:
-        senses, slope, height, gps_height = self.senses, decision.slope, decision.height, math.nan
-        if senses.fix and self._datum is not None and not senses.problems([Fix.topic], now, GPS_HELD):
-            gps_height = senses.fix.altitude - self._datum
+        inputs, slope, height, gps_height = self.inputs, decision.slope, decision.height, math.nan
+        if inputs.fix and self._datum is not None and not inputs.problems([Fix.topic], now, GPS_HELD):
+            gps_height = inputs.fix.altitude - self._datum
         if self.height_source == "gps":
-            slope = math.nan if senses.problems([Imu.topic], now) else abs(slope_of(*senses.tilt()))
+            slope = math.nan if inputs.problems([Imu.topic], now) else abs(slope_of(*inputs.ego.tilt()))
             height = gps_height
         self.height = height if math.isfinite(height) else self.height
         when, *recorded = self._recorded
         x = y = yaw = math.nan
-        if senses.odometry_frame:
+        if inputs.frames.odometry:
             x, y, yaw = decision.pose.position.real, decision.pose.position.imag, wrap(decision.pose.yaw)
         return Row(
             now - self.origin,
@@ -194,14 +194,14 @@ class Journal(Pipeline):
             self.events.note("stall", f"told to move, but the odometry has stood still for {STALL_TIME:g} s")
 
     def _note_inputs(self, decision: Decision, now: float) -> None:
-        senses = self.senses
-        if senses.epoch != self._epoch:
-            self._epoch = senses.epoch
+        inputs = self.inputs
+        if inputs.epoch != self._epoch:
+            self._epoch = inputs.epoch
             self.events.note("reset", "time ran backwards, so the core forgot all it knew")
         for topic in STREAMS:
-            if senses.parameters.input_timeout < now - senses.streams[topic].arrival < math.inf:
+            if inputs.parameters.input_timeout < now - inputs.streams[topic].arrival < math.inf:
                 self.events.note(
-                    "stale", f"{topic}: nothing usable for over {senses.parameters.input_timeout:g} s", topic
+                    "stale", f"{topic}: nothing usable for over {inputs.parameters.input_timeout:g} s", topic
                 )
         if self.row.time - self.began > START_UP:
             for warning in decision.warnings:

@@ -45,8 +45,8 @@ def _account(journal: Journal) -> dict[str, Any]:
         moments.append(journal.moment(steps - 1))
     low, high = (table[: envelope.used].T.tolist() for table in (envelope.low, envelope.high))
     return {
-        "parameters": asdict(journal.senses.parameters),
-        "frame": journal.senses.odometry_frame,
+        "parameters": asdict(journal.inputs.parameters),
+        "frame": journal.inputs.frames.odometry,
         "heightSource": journal.height_source,
         "period": PERIOD,
         "unit": UNIT,

@@ -13,6 +13,9 @@ GRAVITY = 9.81
 IMPOSSIBLE_TILT = math.radians(60)
 SETTLING = 2.0  # s for the accelerometer to correct the gyro, where the IMU gives no orientation
 MAX_GYRO_BIAS = 0.1  # rad/s
+BIAS_PRIOR, BIAS_TIME = 0.5, 4.0  # s of rest that a bias of zero is worth, and the most that are averaged
+NO_GYRO_SETTLING = 0.2  # s, where there is no gyro either
+VOTE = 0.05  # weight of one reading in telling NED from ENU, so that a jolt cannot flip it
 
 
 class Attitude:
@@ -78,7 +81,7 @@ class Attitude:
             return None
         if standing and math.hypot(*rate) < MAX_GYRO_BIAS:
             self._rested += dt
-            self._bias = _blend(self._bias, rate, dt / min(self._rested + 0.5, 4.0))
+            self._bias = _blend(self._bias, rate, dt / min(self._rested + BIAS_PRIOR, BIAS_TIME))
         return rate[0] - self._bias[0], rate[1] - self._bias[1], rate[2] - self._bias[2]
 
     def _from_orientation(self, imu: Imu, force: Vector | None) -> Vector:
@@ -87,10 +90,10 @@ class Attitude:
         up = self._on_base(up_of(imu.orientation))
         if up is None or not 0.8 < math.hypot(*up) < 1.25:
             raise Unusable("orientation is not a unit quaternion; mend the driver, or mark it as absent")
-        # In NED the world's +z points down, and so against the accelerometer. One jolt must not flip it.
+        # In NED the world's +z points down, and so against the accelerometer.
         if force is not None:
             against = up[0] * force[0] + up[1] * force[1] + up[2] * force[2] < 0
-            self._inverted += 0.05 * ((1 if against else -1) - self._inverted)
+            self._inverted += VOTE * ((1 if against else -1) - self._inverted)
         if self._inverted <= 0:
             return up
         if up[2] > 0:  # either reading could be the wrong one, and a guess could mirror the hill
@@ -116,7 +119,7 @@ class Attitude:
         x, y, z = self._up
         p, q, r = rate or (0.0, 0.0, 0.0)
         carried = x + dt * (y * r - z * q), y + dt * (z * p - x * r), z + dt * (x * q - y * p)
-        settling = min(SETTLING if rate else 0.2, self._age)
+        settling = min(SETTLING if rate else NO_GYRO_SETTLING, self._age)
         return _blend(carried, seen, dt / (settling + dt) if dt else 0.0)
 
 

@@ -1,4 +1,4 @@
-"""The health of one topic, and how its clock stands to the odometry's."""
+"""The health of each topic, and how its clock stands to the odometry's."""
 
 from __future__ import annotations
 
@@ -6,9 +6,13 @@ import math
 from collections import deque
 from statistics import median
 
+from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Sample, Scan
+
 # A stamp that trails the odometry's by more than latency could, or leads it, comes from another clock.
 MOST_LAG, MOST_LEAD = 0.5, 0.12  # s
 JITTER = 0.03  # s by which an offset may be out before it is changed
+REWIND = 1.0  # s; a stamp further back than this is a jump in time, a nearer one a late message
+HYSTERESIS = 0.6  # share of that band which a foreign clock must come inside to be trusted again
 
 
 class Stream:
@@ -28,8 +32,7 @@ class Stream:
         """Note by how many seconds one message's clock seemed to lead the odometry's."""
         self._leads.append(lead)
         lead = median(self._leads)
-        # Once a clock is known to be another, it must come well inside the band to be trusted again.
-        band = 0.6 if self.offset else 1.0
+        band = HYSTERESIS if self.offset else 1.0
         if -MOST_LAG * band < lead < MOST_LEAD * band:
             self.offset = 0.0
         elif abs(lead - self.offset) > JITTER:
@@ -41,3 +44,23 @@ class Stream:
             return ""
         silence = "nothing received yet" if self.arrival == -math.inf else f"stale for over {timeout:g} s"
         return self.fault or f"{silence}; check its publisher and the topic name"
+
+
+class Streams(dict[str, Stream]):
+    """By topic. `now` is this computer's time."""
+
+    def __init__(self, now: float) -> None:
+        super().__init__({kind.topic: Stream() for kind in (Scan, Imu, Odometry, Fix, Goal, Sample)})
+        self.now = now
+
+    def is_fresh(self, topic: str) -> bool:
+        return self.now - self[topic].arrival < MOST_LAG
+
+    def match(self, topic: str, skew: float) -> None:
+        """Set a topic's clock against the odometry's, by a stamp that trailed this computer's by `skew`."""
+        if self.is_fresh(Odometry.topic):
+            self[topic].match(self[Odometry.topic].skew - skew)
+
+    def match_imu(self) -> None:
+        if self.is_fresh(Imu.topic):
+            self.match(Imu.topic, self[Imu.topic].skew)

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 from kr_nav.control.controller import PERIOD
 from kr_nav.control.decision import FINAL, State
-from kr_nav.control.situation import Law
+from kr_nav.control.law import Law
 from kr_nav.perception.ellipses import Shapes
 from kr_nav.pipeline import Pipeline
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Reading, Scan
-from kr_nav.sensing.senses import Senses
 from kr_nav.sim.score import Result
 from kr_nav.sim.simulator import Simulator
 from kr_nav.sim.world import World
@@ -51,7 +51,7 @@ class LocalClimb(Climb):
 
     def __init__(self, world: World, make_law: Callable[[], Law] | None = None) -> None:
         super().__init__(world)
-        self.pipeline = Pipeline(Senses(world.parameters), make_law)
+        self.pipeline = Pipeline(Inputs(world.parameters), make_law)
         self._status = State.WAITING, ""
 
     def step(self) -> Frame:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.files.surveys import read_grid
+from kr_nav.files.height_grid import read_grid
 from kr_nav.sim.scenario import Terrain
 
 FOOT = 0.2  # share of the dome's height over which it blends into the plain

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from kr_nav.errors import InputError
-from kr_nav.files.yaml_file import read_yaml
+from kr_nav.files.yaml_file import read_versioned
 from kr_nav.parameters import Parameters
-from kr_nav.settings import build, setting
+from kr_nav.schema import build, setting
 
 FORMAT = 1
 Numbers = tuple[float, ...]
@@ -154,15 +154,10 @@ def load_scenario(path: Path | None, stand: Path | None = None, seed: int | None
     """The file, or the default hill, with the command line's changes. Paths in a file are relative to it."""
     scenario = Scenario()
     if path is not None:
-        given = read_yaml(path)
+        given = read_versioned(path, FORMAT)
         if given is None:
             raise InputError(
                 f"{path}: the file is empty; write a scenario in it, or give none for the default hill"
-            )
-        version = given.get("format") if isinstance(given, dict) else None
-        if isinstance(version, int) and version > FORMAT:
-            raise InputError(
-                f"{path}: format {version} is newer than this kr_nav reads ({FORMAT}); upgrade kr_nav"
             )
         scenario = build(Scenario, given, str(path))
         grid, stems = (

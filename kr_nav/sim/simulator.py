@@ -9,10 +9,10 @@ import numpy as np
 from kr_nav.geometry import Pose, yaw_of
 from kr_nav.sensing.readings import Goal, Reading, from_nanoseconds
 from kr_nav.sim import robot
+from kr_nav.sim.overlay import Overlay
 from kr_nav.sim.physics import Physics
 from kr_nav.sim.score import Score
 from kr_nav.sim.sensors import Sensors
-from kr_nav.sim.survey import Survey
 from kr_nav.sim.world import World
 
 FRAME = 1 / robot.MOTION_RATE  # s
@@ -24,7 +24,7 @@ class Simulator:
         self.physics = Physics(world)
         self.sensors = Sensors(self.physics, np.random.default_rng([world.scenario.seed, 1]))
         self.score = Score(world)
-        self.survey = Survey()
+        self.overlay = Overlay()
         self.command = (0.0, 0.0)  # m/s, rad/s
         self.frames = 0
         self._in_transit = deque([self.command] * round(world.scenario.noise.delay / FRAME))
@@ -53,7 +53,7 @@ class Simulator:
             readings.append(sensors.fix(now, 1 / robot.GPS_RATE))
         if self.is_due(robot.SCAN_RATE):
             readings.append(sensors.scan(now))
-            self.survey.note_scan(
+            self.overlay.note_scan(
                 now, Pose(physics.place, yaw_of(physics.orientation)), sensors.odometry_pose
             )
         if world.goal is not None and self.frames == 1:

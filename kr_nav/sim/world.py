@@ -10,7 +10,7 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.errors import InputError
-from kr_nav.files.surveys import read_stems
+from kr_nav.files.stem_map import read_stems
 from kr_nav.geometry import Pose
 from kr_nav.parameters import Parameters
 from kr_nav.perception.ellipses import Ellipses

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kr_nav.arrays import Array
-from kr_nav.theory import inputs
+from kr_nav.theory import validation
 from kr_nav.theory.critical import size_of, true_minimum
 from kr_nav.theory.flows import Trajectory, normalized_flow, safe_radius
 from kr_nav.theory.functions import norm, unit
@@ -30,7 +30,7 @@ def adjustable_k(
     phi: NavigationFunction, start: ArrayLike, k_max: float = 100, *, seed: int = 0
 ) -> AdjustedRun:
     """Descend from `start` at `phi.k`; at each false stop add one to k, step aside at random and go on."""
-    k_max, size, random = inputs.positive(k_max, "k_max"), size_of(phi), np.random.default_rng(seed)
+    k_max, size, random = validation.positive(k_max, "k_max"), size_of(phi), np.random.default_rng(seed)
     legs = []
     while True:
         legs.append(normalized_flow(phi, start, max_step=size / 200, tolerance=size * 1e-7))

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from kr_nav.arrays import Array
 from kr_nav.errors import InputError
-from kr_nav.theory import inputs
+from kr_nav.theory import validation
 from kr_nav.theory.functions import OfPoint
 from kr_nav.theory.motion import Motion, integrate
 from kr_nav.theory.navigation import NavigationFunction
@@ -31,8 +31,8 @@ def torque(
     if callable(damping):
         drag = damping(x, velocity)
     else:
-        drag = -inputs.positive(damping, "the damping") * np.asarray(velocity)
-    return drag - phi.gradient(x) + (inputs.points(h(x), phi.dimension, "h") if h else 0.0)
+        drag = -validation.positive(damping, "the damping") * np.asarray(velocity)
+    return drag - phi.gradient(x) + (validation.points(h(x), phi.dimension, "h") if h else 0.0)
 
 
 def mechanical_system(
@@ -58,13 +58,13 @@ def mechanical_system(
         x, v = state[:n], state[n:]
         force: Array = torque(local, x, v, damping, h) - (h(x) if h else 0.0)
         if g:
-            force = force - inputs.points(g(x, v), n, "g")
+            force = force - validation.points(g(x, v), n, "g")
         if M:
-            force = np.linalg.solve(inputs.positive_definite(M(x), n, "M"), force)
+            force = np.linalg.solve(validation.positive_definite(M(x), n, "M"), force)
         return np.concatenate([v, force])
 
-    x = inputs.points(inputs.vector(start, "the start"), n, "the start")
-    v = np.zeros(n) if velocity is None else inputs.points(velocity, n, "the velocity")
+    x = validation.points(validation.vector(start, "the start"), n, "the start")
+    v = np.zeros(n) if velocity is None else validation.points(velocity, n, "the velocity")
     return integrate(phi, rates, np.concatenate([x, v]), duration, c, within)
 
 
@@ -95,10 +95,12 @@ def differential_drive(
     """
     if phi.dimension != 2:
         raise InputError(f"the world has dimension {phi.dimension}; a differential drive needs a plane")
-    state = inputs.points(inputs.vector(pose, "the pose"), 3, "the pose (x, y, θ)")
-    gains = inputs.positive(k_v, "k_v"), inputs.positive(k_omega, "k_omega")
+    state = validation.points(validation.vector(pose, "the pose"), 3, "the pose (x, y, θ)")
+    gains = validation.positive(k_v, "k_v"), validation.positive(k_omega, "k_omega")
     if damping is not None:
-        drag = np.array([inputs.positive(k, "the damping") for k in inputs.points(damping, 2, "the damping")])
+        drag = np.array(
+            [validation.positive(k, "the damping") for k in validation.points(damping, 2, "the damping")]
+        )
         state = np.concatenate([state, [0.0, 0.0]])
 
     def rates(local: NavigationFunction, state: Array) -> Array:

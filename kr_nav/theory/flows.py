@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kr_nav.arrays import Array
-from kr_nav.theory import inputs
+from kr_nav.theory import validation
 from kr_nav.theory.functions import dot, norm
 from kr_nav.theory.navigation import NavigationFunction
 
@@ -46,7 +46,7 @@ def normalized_flow(
 
     With `c` this is the switched flow: an obstacle enters φ_k once β_i ≤ c, and stays.
     """
-    return descend(phi, inputs.vector(start, "the start")[None], c, max_step, tolerance, max_steps)[0]
+    return descend(phi, validation.vector(start, "the start")[None], c, max_step, tolerance, max_steps)[0]
 
 
 def gradient_flow(
@@ -65,9 +65,11 @@ def gradient_flow(
     """
 
     def length(local: NavigationFunction, x: Array, t: int) -> Array:
-        return inputs.positive(rate(t) if callable(rate) else rate, "the rate") * norm(local.gradient(x))
+        return validation.positive(rate(t) if callable(rate) else rate, "the rate") * norm(local.gradient(x))
 
-    return descend(phi, inputs.vector(start, "the start")[None], c, max_step, tolerance, max_steps, length)[0]
+    return descend(
+        phi, validation.vector(start, "the start")[None], c, max_step, tolerance, max_steps, length
+    )[0]
 
 
 def descend(
@@ -81,8 +83,8 @@ def descend(
 ) -> list[Trajectory]:
     """Descend from all of `starts` [runs, n] at once. `phi` may hold one world, or one for each run."""
     x = phi.require_free(starts, "the start")
-    tolerance = inputs.positive(tolerance, "the tolerance")
-    stride = np.full(len(x), inputs.positive(max_step, "max_step"))
+    tolerance = validation.positive(tolerance, "the tolerance")
+    stride = np.full(len(x), validation.positive(max_step, "max_step"))
     beta, gradients = phi.factors(x)
     known = in_range(beta, c)
     local = phi if c is None else phi.aware_of(known)  # which shares `known`, and so sees it grow
@@ -119,7 +121,7 @@ def descend(
 
 def in_range(factors: Array, c: float | None) -> Array:
     """Which obstacles have β_i ≤ c, given `phi.factors`; all of them if c is None."""
-    return factors[..., :-1] <= (np.inf if c is None else inputs.positive(c, "c"))
+    return factors[..., :-1] <= (np.inf if c is None else validation.positive(c, "c"))
 
 
 def safe_radius(beta: Array, gradients: Array) -> Array:

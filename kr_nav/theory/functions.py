@@ -10,7 +10,7 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.errors import InputError
-from kr_nav.theory import inputs
+from kr_nav.theory import validation
 
 OfPoint = Callable[[Array], Any]
 
@@ -93,8 +93,10 @@ class UserFunction(Function):
         return self._each(self._hessian, x, "Hessian", (self.dimension, self.dimension))
 
     def _each(self, function: OfPoint, x: Array, name: str, shape: tuple[int, ...]) -> Array:
-        x = inputs.points(x, self.dimension)
-        rows = inputs.numbers([function(point) for point in x.reshape(-1, self.dimension)], f"your {name}")
+        x = validation.points(x, self.dimension)
+        rows = validation.numbers(
+            [function(point) for point in x.reshape(-1, self.dimension)], f"your {name}"
+        )
         if x.size and rows.shape[1:] != shape:
             raise InputError(f"your {name} has shape {rows.shape[1:]}; return shape {shape} for one point")
         return rows.reshape(x.shape[:-1] + shape)

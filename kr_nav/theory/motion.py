@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.theory import inputs
+from kr_nav.theory import validation
 from kr_nav.theory.flows import in_range, safe_radius
 from kr_nav.theory.functions import norm
 from kr_nav.theory.navigation import NavigationFunction
@@ -36,7 +36,7 @@ def integrate(
 ) -> Motion:
     """Run d(state)/dt = rates(φ, state) for `duration`, or until the robot is `within` so far of x*."""
     n, goal = phi.dimension, phi.objective.minimizer
-    duration = inputs.positive(duration, "the duration")
+    duration = validation.positive(duration, "the duration")
     known = np.zeros(len(phi.obstacles), bool)
     local = phi if c is None else phi.aware_of(known)
     phi.require_free(state[:n], "the start")

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from kr_nav.arrays import Array
 from kr_nav.errors import InputError
-from kr_nav.theory import inputs
+from kr_nav.theory import validation
 from kr_nav.theory.functions import norm, outer
 from kr_nav.theory.gaps import refuse_overlap
 from kr_nav.theory.objectives import Objective, nonnegative
@@ -61,7 +61,7 @@ class NavigationFunction:
         k: float = 10,
     ) -> None:
         self.objective, self.workspace, self.dimension = objective, workspace, objective.dimension
-        self.k = inputs.positive(k, "k")
+        self.k = validation.positive(k, "k")
         self.shapes: tuple[Obstacle, ...] = ()
         if isinstance(obstacles, ObstacleSet):
             refuse_mismatch(objective, [obstacles], workspace)
@@ -80,14 +80,14 @@ class NavigationFunction:
 
     def log_potential(self, x: ArrayLike) -> Array:
         """log f0 − (log β)/k. It has φ_k's level sets, and still tells them apart where φ_k rounds to 1."""
-        x = inputs.points(x, self.dimension)
+        x = validation.points(x, self.dimension)
         f0, beta = nonnegative(self.objective.value(x)), self.factors(x)[0]
         level = _log(f0) - np.log(np.maximum(beta, _TINY)).sum(axis=-1) / self.k
         return np.where((beta > 0).all(axis=-1), level, np.inf)[()]
 
     def descent_direction(self, x: ArrayLike) -> Array:
         """The unit vector along −∇φ_k, or zeros at a critical point."""
-        x = inputs.points(x, self.dimension)
+        x = validation.points(x, self.dimension)
         f0, slope = nonnegative(self.objective.value(x)), self.objective.gradient(x)
         beta, gradients = self.factors(x) if self.workspace else self.obstacles.evaluate(x)
         push = np.einsum("...m,...mi->...i", 1 / np.maximum(beta, _TINY), gradients)
@@ -97,11 +97,11 @@ class NavigationFunction:
         return descent / np.where(length > 1e-13 * norm(slope), length, np.inf)[..., None]
 
     def gradient(self, x: ArrayLike) -> Array:
-        terms = self._terms(inputs.points(x, self.dimension))
+        terms = self._terms(validation.points(x, self.dimension))
         return _times_exp(terms.field, terms.log_scale[..., None])
 
     def hessian(self, x: ArrayLike) -> Array:
-        x = inputs.points(x, self.dimension)
+        x = validation.points(x, self.dimension)
         t, k = self._terms(x), self.k
         least, f0 = t.least[..., None, None], t.f0[..., None, None]
         pushes = t.inverses[..., None] * t.gradients
@@ -148,20 +148,22 @@ class NavigationFunction:
 
     def is_free(self, x: ArrayLike) -> Array:
         """Whether x is strictly inside the free space."""
-        return self.factors(inputs.points(x, self.dimension))[0].min(axis=-1) > 0
+        return self.factors(validation.points(x, self.dimension))[0].min(axis=-1) > 0
 
     def require_free(self, x: ArrayLike, name: str) -> Array:
         """x as an array, or an error that calls it `name` if it is not strictly inside the free space."""
-        x = inputs.points(x, self.dimension, name)
+        x = validation.points(x, self.dimension, name)
         for *where, i in np.argwhere(self.factors(x)[0] <= 0):
             place = f"inside obstacle {i}" if i < len(self.obstacles) else "outside the workspace"
-            raise InputError(f"{name} {inputs.show(x[tuple(where)])} is {place}; move it into the free space")
+            raise InputError(
+                f"{name} {validation.show(x[tuple(where)])} is {place}; move it into the free space"
+            )
         return x
 
     def with_k(self, k: float) -> NavigationFunction:
         """The same world at another order, without checking the world again."""
         other = copy.copy(self)
-        other.k = inputs.positive(k, "k")
+        other.k = validation.positive(k, "k")
         return other
 
     def aware_of(self, known: Array) -> NavigationFunction:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from kr_nav.arrays import Array
 from kr_nav.errors import InputError
-from kr_nav.theory import inputs
+from kr_nav.theory import validation
 from kr_nav.theory.functions import Function, OfPoint, QuadraticForm, UserFunction, norm
 
 
@@ -21,9 +21,9 @@ class Quadratic(QuadraticForm, Objective):
     """f0 = (x − minimizer)ᵀ Q (x − minimizer) + offset."""
 
     def __init__(self, minimizer: ArrayLike, Q: ArrayLike, offset: float = 0.0) -> None:
-        self.minimizer = inputs.vector(minimizer, "the minimizer")
-        matrix = inputs.positive_definite(Q, len(self.minimizer), "Q")
-        offset = inputs.positive(offset, "f0 may not be negative, and its offset", or_zero=True)
+        self.minimizer = validation.vector(minimizer, "the minimizer")
+        matrix = validation.positive_definite(Q, len(self.minimizer), "Q")
+        offset = validation.positive(offset, "f0 may not be negative, and its offset", or_zero=True)
         super().__init__(self.minimizer, matrix, offset)
 
 
@@ -33,7 +33,7 @@ class ConvexObjective(UserFunction, Objective):
     def __init__(
         self, value: OfPoint, gradient: OfPoint, hessian: OfPoint | None = None, *, guess: ArrayLike
     ) -> None:
-        guess = inputs.vector(guess, "the guess")
+        guess = validation.vector(guess, "the guess")
         super().__init__(value, gradient, hessian, len(guess))
         self.minimizer = find_minimizer(self, guess)
 

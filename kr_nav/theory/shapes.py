@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from kr_nav.arrays import Array
 from kr_nav.errors import InputError
-from kr_nav.theory import inputs
+from kr_nav.theory import validation
 from kr_nav.theory.functions import OfPoint, QuadraticForm, UserFunction, dot, norm, outer, unit
 from kr_nav.theory.obstacles import Obstacle
 
@@ -16,9 +16,9 @@ class Ellipsoid(QuadraticForm, Obstacle):
     """β = (x − center)ᵀ A (x − center) − λ_min(A) r², so that r is the longest semi-axis."""
 
     def __init__(self, center: ArrayLike, A: ArrayLike, r: float) -> None:
-        center = inputs.vector(center, "the center")
-        matrix = inputs.positive_definite(A, len(center), "A")
-        self.r = inputs.positive(r, "the radius")
+        center = validation.vector(center, "the center")
+        matrix = validation.positive_definite(A, len(center), "A")
+        self.r = validation.positive(r, "the radius")
         eigenvalues, axes = np.linalg.eigh(matrix)
         self.semi_axes = self.r * np.sqrt(eigenvalues[0] / eigenvalues)
         self._from_sphere = (axes * self.semi_axes) @ axes.T
@@ -35,7 +35,7 @@ class Sphere(Ellipsoid):
     """β = ‖x − center‖² − r²."""
 
     def __init__(self, center: ArrayLike, r: float) -> None:
-        super().__init__(center, np.eye(len(inputs.vector(center, "the center"))), r)
+        super().__init__(center, np.eye(len(validation.vector(center, "the center"))), r)
 
 
 class Egg(Obstacle):
@@ -45,9 +45,9 @@ class Egg(Obstacle):
     """
 
     def __init__(self, tip: ArrayLike, r: float, axis: ArrayLike = (1.0, 0.0)) -> None:
-        self.tip, self.r = inputs.vector(tip, "the tip"), inputs.positive(r, "the radius")
+        self.tip, self.r = validation.vector(tip, "the tip"), validation.positive(r, "the radius")
         self.dimension = len(self.tip)
-        self.axis = unit(inputs.points(inputs.vector(axis, "the axis"), self.dimension, "the axis"))
+        self.axis = unit(validation.points(validation.vector(axis, "the axis"), self.dimension, "the axis"))
         if not self.axis.any():
             raise InputError("the axis is zero; give the direction from the egg's tip to its bottom")
         self.center = self.tip + self.r * self.axis
@@ -86,10 +86,10 @@ class ConvexObstacle(UserFunction, Obstacle):
     def __init__(
         self, value: OfPoint, gradient: OfPoint, hessian: OfPoint | None = None, *, center: ArrayLike
     ) -> None:
-        self.center = inputs.vector(center, "the center")
+        self.center = validation.vector(center, "the center")
         super().__init__(value, gradient, hessian, len(self.center))
         if self.value(self.center) >= 0:
-            raise InputError(f"β is not negative at {inputs.show(self.center)}; give a center inside it")
+            raise InputError(f"β is not negative at {validation.show(self.center)}; give a center inside it")
 
     def boundary(self, directions: Array) -> Array:
         return np.apply_along_axis(self._exit, -1, directions)
@@ -106,7 +106,9 @@ class ConvexObstacle(UserFunction, Obstacle):
 
         outside = next((reach for reach in 2.0 ** np.arange(40) if beta(reach) > 0), None)
         if outside is None:
-            raise InputError(f"the obstacle has no end along {inputs.show(direction)}; give a bounded one")
+            raise InputError(
+                f"the obstacle has no end along {validation.show(direction)}; give a bounded one"
+            )
         return self.center + brentq(beta, 0.0, outside) * direction
 
     def _farthest(self, direction: Array) -> Array:
@@ -133,4 +135,4 @@ class SphericalWorkspace(EllipsoidalWorkspace):
     """β0 = r0² − ‖x − center‖²."""
 
     def __init__(self, center: ArrayLike, r0: float) -> None:
-        super().__init__(center, np.eye(len(inputs.vector(center, "the center"))), r0)
+        super().__init__(center, np.eye(len(validation.vector(center, "the center"))), r0)

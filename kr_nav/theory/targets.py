@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from kr_nav.arrays import Array
 from kr_nav.errors import InputError
-from kr_nav.theory import inputs
+from kr_nav.theory import validation
 from kr_nav.theory.functions import dot, outer
 from kr_nav.theory.objectives import Objective, find_minimizer, goal_of
 
@@ -27,13 +27,13 @@ class UncertainTarget(Objective):
     """
 
     def __init__(self, mean: ArrayLike, covariance: ArrayLike, variance_weight: float = 0.0) -> None:
-        rows = np.atleast_2d(inputs.numbers(mean, "the mean"))
+        rows = np.atleast_2d(validation.numbers(mean, "the mean"))
         if not rows.size:
             raise InputError("the mean is empty; give one point or several")
-        self.means = np.array([inputs.vector(row, "the mean") for row in rows])
+        self.means = np.array([validation.vector(row, "the mean") for row in rows])
         self.dimension = self.means.shape[1]
-        matrix = inputs.positive_definite(covariance, self.dimension, "the covariance")
-        self.variance_weight = inputs.positive(variance_weight, "the variance weight", or_zero=True)
+        matrix = validation.positive_definite(covariance, self.dimension, "the covariance")
+        self.variance_weight = validation.positive(variance_weight, "the variance weight", or_zero=True)
         variances, self._axes = np.linalg.eigh(matrix)
         self._mean = self.means.mean(axis=0)
         self._spread = variances.sum() + self.means.var(axis=0).sum()
@@ -83,7 +83,7 @@ class WeightedTargets(Objective):
         if len({target.dimension for target in targets}) > 1:
             raise InputError("the targets differ in dimension; give them the same number of coordinates")
         self.targets, self.dimension = tuple(targets), targets[0].dimension
-        self.weights = np.array([inputs.positive(weight, "a target's weight") for weight in weights])
+        self.weights = np.array([validation.positive(weight, "a target's weight") for weight in weights])
         centroid = np.average([goal_of(target) for target in targets], axis=0, weights=self.weights)
         self.minimizer = find_minimizer(self, centroid)
 

@@ -1,43 +1,43 @@
 import numpy as np
 import pytest
-from situations import situation
+from observations import observation
 
 from kr_nav.control.arrival import remaining
 from kr_nav.control.decision import State
+from kr_nav.control.free_space import FreeSpace
 from kr_nav.control.navigator import Navigator
-from kr_nav.control.room import Room
 
 
 def test_the_free_run_ends_on_the_inflated_trunk():
-    runs = Room(situation([2 + 0j, 0.3 + 1.4j]), reach=3.0).runs(np.array([1, 1j, -1]))
+    runs = FreeSpace(observation([2 + 0j, 0.3 + 1.4j]), reach=3.0).runs(np.array([1, 1j, -1]))
     assert runs == pytest.approx([2 - 0.5, 1.4 - np.sqrt(0.5**2 - 0.3**2), 3])
 
 
 def test_in_the_open_it_drives_straight_down_the_gradient_at_full_speed():
-    motion = Navigator().steer(situation())
+    motion = Navigator().steer(observation())
     assert (motion.linear, motion.angular) == (0.5, 0)
 
 
 def test_it_turns_before_it_drives_and_never_backs():
-    motion = Navigator().steer(situation(gradient=0.2 - 0.01j))
+    motion = Navigator().steer(observation(gradient=0.2 - 0.01j))
     assert (motion.linear, motion.angular) == (0, 1.5)
 
 
 def test_it_is_nudged_past_a_trunk_that_stands_dead_ahead():
-    motion = Navigator().steer(situation([1.5 + 0j]))
+    motion = Navigator().steer(observation([1.5 + 0j]))
     assert motion.state is State.DRIVING
     assert 0.5 < 1.5 * abs(motion.direction.imag) < 0.8
 
 
 def test_at_the_bottom_of_a_cup_it_turns_to_follow_the_boundary():
     cup = 0.6 * np.exp(1j * np.linspace(-1.9, 1.9, 9))
-    motion = Navigator().steer(situation(cup))
+    motion = Navigator().steer(observation(cup))
     assert motion.state is State.ESCAPING
     assert motion.direction.real < 0
 
 
 def test_beside_a_boulder_on_the_minimum_only_the_near_side_has_arrived():
-    near_side = remaining(situation([1.85 + 0j], radius=1.5, minimum=1.2 + 0j))
-    far_side = remaining(situation([1.85 + 0j], radius=1.5, minimum=2.5 + 0j))
+    near_side = remaining(observation([1.85 + 0j], radius=1.5, minimum=1.2 + 0j))
+    far_side = remaining(observation([1.85 + 0j], radius=1.5, minimum=2.5 + 0j))
     assert near_side == (pytest.approx(0.05, abs=0.01), True)
     assert far_side[0] > 2

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from situations import situation
+from observations import observation
 
 from kr_nav import Ellipsoid, NavigationFunction, Quadratic
 from kr_nav.control.paper_law import PaperLaw
@@ -22,28 +22,31 @@ def test_the_robots_potential_has_the_derivatives_that_differences_give(x, y):
 @given(st.floats(0.01, 1000), st.floats(0.001, 1))
 def test_the_direction_depends_on_neither_f0s_constant_nor_the_steepness(f0, steepness):
     trunks = [0.8 + 0.3j, 0.2 - 0.9j]
-    direction, _ = descent(situation(trunks, f0=f0, gradient=-steepness + 0j))
-    assert direction == pytest.approx(descent(situation(trunks))[0], abs=1e-6)
+    direction, _ = descent(observation(trunks, f0=f0, gradient=-steepness + 0j))
+    assert direction == pytest.approx(descent(observation(trunks))[0], abs=1e-6)
 
 
 def test_a_near_trunk_turns_the_direction_away_and_a_far_forest_does_not():
-    assert descent(situation([0.6 + 0.4j]))[0].imag < -0.1
-    assert descent(situation(3 + 1j * np.arange(1, 200)))[0] == 1
+    assert descent(observation([0.6 + 0.4j]))[0].imag < -0.1
+    assert descent(observation(3 + 1j * np.arange(1, 200)))[0] == 1
 
 
 def test_k_rises_in_a_narrow_gap_so_that_the_way_through_stays_downhill():
-    (_, open_k), (direction, narrow_k) = descent(situation()), descent(situation([0.2 + 0.52j, 0.2 - 0.52j]))
+    (_, open_k), (direction, narrow_k) = (
+        descent(observation()),
+        descent(observation([0.2 + 0.52j, 0.2 - 0.52j])),
+    )
     assert narrow_k > 5 * open_k
     assert direction == pytest.approx(1)
 
 
 def test_the_fence_pushes_inward():
-    assert descent(situation(start=-9.8j, fence_radius=10.0))[0].imag < -0.3
+    assert descent(observation(start=-9.8j, fence_radius=10.0))[0].imag < -0.3
 
 
 def test_the_papers_law_steers_by_the_papers_function():
     trunks, goal = [2 + 0.5j, 4 - 2j], np.array([8.0, 1.0])
-    now = situation(trunks, f0=65.0, gradient=-16 - 2j, paper_k=7.0)
+    now = observation(trunks, f0=65.0, gradient=-16 - 2j, paper_k=7.0)
     inflated = [Ellipsoid([trunk.real, trunk.imag], np.eye(2), 0.5) for trunk in trunks]
     expected = NavigationFunction(Quadratic(goal, np.eye(2)), inflated, k=7).descent_direction([0, 0])
     assert PaperLaw().steer(now).direction == pytest.approx(complex(*expected))

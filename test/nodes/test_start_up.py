@@ -10,8 +10,8 @@ from ros_rig import Rig, rigged
 from geometry_msgs.msg import Twist
 from toy_robot import ToyRobot
 
+from kr_nav.launching.isolation import confined
 from kr_nav.sensing.readings import Goal
-from kr_nav.sim.isolation import confined
 
 LEAST_FILE = """
 /**:
@@ -25,9 +25,9 @@ from kr_nav.control import controller
 from kr_nav.nodes.controller import main
 
 class Failing(controller.LAWS["kr_nav"]):
-    def steer(self, situation):
-        assert situation.linear < 0.3, "a bug"
-        return super().steer(situation)
+    def steer(self, observation):
+        assert observation.linear < 0.3, "a bug"
+        return super().steer(observation)
 
 controller.LAWS["kr_nav"] = Failing
 main()

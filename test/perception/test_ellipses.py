@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kr_nav.control.situation import DISC_SPACING
+from kr_nav.control.law import DISC_SPACING
 from kr_nav.perception.ellipses import Ellipses
 
 RIM = np.exp(2j * np.pi * np.arange(4000) / 4000)

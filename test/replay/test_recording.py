@@ -60,7 +60,7 @@ def test_the_recorded_tf_mounts_the_sensors_as_the_parameters_do(climb):
 
 
 def test_a_recording_made_by_version_0_1_still_replays(tmp_path):
-    result = replay(Path(__file__).with_name("recorded_by_0_1.mcap"), tmp_path)
+    result = replay(Path(__file__).parents[1] / "released" / "early_recording.mcap", tmp_path)
     assert (result.summary["scans"], result.summary["state"], result.summary["notes"]) == (5, "driving", [])
     assert result.report["parameters"]["robot_radius"] == 0.3
 

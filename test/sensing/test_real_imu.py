@@ -4,19 +4,19 @@ import math
 import pytest
 
 from kr_nav.parameters import Parameters
+from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Imu, Odometry
-from kr_nav.sensing.senses import Senses
 
 
 def test_a_real_huskys_imu_on_its_side_is_believed_once_mounted_and_its_gyro_agrees_with_the_wheels(data):
     highlevel = pytest.importorskip("rosbags.highlevel", reason="rosbags is not installed")
     kinds = {"sensor_msgs/msg/Imu": Imu, "nav_msgs/msg/Odometry": Odometry}
-    senses, ratios = Senses(Parameters(imu_pose=(0, 0, 0, math.pi / 2, 0, -math.pi / 2))), set()
+    inputs, ratios = Inputs(Parameters(imu_pose=(0, 0, 0, math.pi / 2, 0, -math.pi / 2))), set()
     with highlevel.AnyReader([data / "bags" / "ros1_husky_gps_imu" / "test1.bag"]) as bag:
         for link, time, raw in itertools.islice(bag.messages(), 10_000):
             if link.msgtype in kinds:
-                assert senses.take(kinds[link.msgtype].of(bag.deserialize(raw, link.msgtype)), time / 1e9)
-                assert math.hypot(*senses.tilt()) < math.radians(8)
-                ratios.add(senses.track.gyro_ratio)
+                assert inputs.take(kinds[link.msgtype].of(bag.deserialize(raw, link.msgtype)), time / 1e9)
+                assert math.hypot(*inputs.ego.tilt()) < math.radians(8)
+                ratios.add(inputs.ego.track.gyro_ratio)
     assert len(ratios) > 3
     assert all(0.8 < ratio < 1.2 for ratio in ratios)

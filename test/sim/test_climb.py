@@ -52,8 +52,8 @@ def test_crossing_a_slope_the_guard_keeps_the_leaning_body_off_a_trunk_that_the_
     class Straight:
         reach = 1.0
 
-        def steer(self, situation):
-            return Motion(State.DRIVING, "", 0.5, -2 * situation.pose.yaw)
+        def steer(self, observation):
+            return Motion(State.DRIVING, "", 0.5, -2 * observation.pose.yaw)
 
     trunk = Obstacle((1.5, -25.0 - 0.25 - 0.06 - 0.2), (0.2,))
     scenario = Scenario(

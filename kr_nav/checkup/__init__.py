@@ -1,1 +1,0 @@
-"""What `kr-nav doctor` makes of a few seconds of a robot's topics. The nodes' own `Senses` is the judge."""

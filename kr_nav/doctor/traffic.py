@@ -1,0 +1,96 @@
+"""Findings on the topics themselves: who publishes, how often, and on what clock."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from statistics import median
+
+import numpy as np
+
+from kr_nav.doctor.capture import Capture
+from kr_nav.doctor.findings import FAIL, OK, WARN, Finding
+from kr_nav.parameters import Parameters
+from kr_nav.safety.readiness import NOTABLE_SKEW, SLOW_TIMEOUT
+from kr_nav.sensing.messages import TYPES
+from kr_nav.sensing.readings import Fix, Imu, Odometry, Scan
+from kr_nav.sensing.sweep import duration_of
+
+TWISTS = ("Twist", "TwistStamped")
+FASTEST_CLOCK = 250.0  # Hz
+
+
+def traffic(
+    capture: Capture, kind: type[Scan | Imu | Odometry | Fix], level: str, parameters: Parameters
+) -> Iterator[Finding]:
+    """`level` is how grave it is to lack this input."""
+    subject, topic = kind.topic, capture.topics[kind.topic]
+    heard = [(now, reading) for now, reading in capture.readings if isinstance(reading, kind)]
+    if len(heard) < 2:
+        yield Finding(level, subject, _silence(capture, subject, TYPES[kind]))
+        return
+    times, last = [now for now, _ in heard], heard[-1][1]
+    # By the stamps where they run, since the first messages come in a bunch.
+    span = max(last.stamp - heard[0][1].stamp, 0.0) or times[-1] - times[0]
+    rate = (len(times) - 1) / span if span > 0 else math.nan
+    frame = (
+        f"'{last.frame}' to '{last.child_frame}'"
+        if isinstance(last, Odometry)
+        else f"'{getattr(last, 'frame', '')}'"
+    )
+    lags = [now - r.stamp - (duration_of(r) if isinstance(r, Scan) else 0) for now, r in heard if r.stamp]
+    skew = median(lags) if lags else 0.0
+    stamps = f"stamps {abs(skew):.3f} s {'behind' if skew >= 0 else 'ahead'}" if lags else "no stamps"
+    facts = [f"{rate:.1f} Hz", "reliable" if topic.is_reliable else "best effort", stamps]
+    yield Finding(
+        OK, subject, f"{topic.name}: {', '.join(facts)}" + ("" if kind is Fix else f", frame {frame}")
+    )
+
+    if abs(skew) > NOTABLE_SKEW and kind is not Fix:
+        yield Finding(WARN, subject, "header.stamp is off this computer's clock; synchronise the clocks")
+    if len(topic.types) > 1:
+        yield Finding(WARN, subject, f"{len(topic.types)} publishers share it; keep one")
+    timeout = SLOW_TIMEOUT if kind is Fix else parameters.input_timeout
+    gaps = np.diff([*times, capture.end])
+    if gaps.max() > timeout:
+        cure = "speed up its driver" + ("" if kind is Fix else ", or raise input_timeout")
+        is_chronic = max(np.median(gaps), gaps[-1]) > timeout
+        text = f"silent for {gaps.max():.2f} s, and {timeout:g} s counts as lost; {cure}"
+        yield Finding(level if is_chronic else WARN, subject, text)
+
+
+def command(capture: Capture) -> Iterator[Finding]:
+    name, wanted = capture.command.name, [kind for kind in capture.command.types if kind in TWISTS]
+    if not wanted:
+        others = _others(capture, name, *(f"geometry_msgs/msg/{kind}" for kind in TWISTS))
+        cure = f"try --remap cmd_vel:={others}" if others else "start the base's driver"
+        yield Finding(FAIL, "cmd_vel", f"nothing takes a velocity on {name}; {cure}")
+    elif len(wanted) > 1:
+        cure = "set enable_stamped_cmd_vel for the one that is the base"
+        yield Finding(WARN, "cmd_vel", f"{name}: its subscribers want both Twist and TwistStamped; {cure}")
+    else:
+        yield Finding(OK, "cmd_vel", f"{name}: its subscriber wants {wanted[0]}")
+    if rivals := [node for node in capture.commanders if node != "controller_node"]:
+        yield Finding(WARN, "cmd_vel", f"{', '.join(rivals)} can publish it too; share it through twist_mux")
+
+
+def clock(capture: Capture) -> Iterator[Finding]:
+    if capture.clock_rate > FASTEST_CLOCK:
+        cure = f"each tick costs every node, so keep it to {FASTEST_CLOCK:g} Hz"
+        yield Finding(WARN, "/clock", f"{capture.clock_rate:.0f} Hz; {cure}")
+
+
+def _silence(capture: Capture, subject: str, kind: str) -> str:
+    topic = capture.topics[subject]
+    if kind in topic.types:
+        return f"{topic.name} has a publisher, but too little came; check its driver, or raise --seconds"
+    if topic.types:
+        return f"{topic.name} is {topic.types[0]}, not {kind}; remap it to a topic of that type"
+    others = _others(capture, topic.name, kind)
+    cure = f"try --remap {subject}:={others}" if others else "start its driver, and check ROS_DOMAIN_ID"
+    return f"nothing publishes {topic.name}; {cure}"
+
+
+def _others(capture: Capture, name: str, *kinds: str) -> str:
+    found = [other for other, types in capture.graph.items() if other != name and set(types) & set(kinds)]
+    return " or ".join(sorted(found)[:4])

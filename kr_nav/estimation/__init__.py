@@ -1,0 +1,1 @@
+"""Where the robot is, and what f0 and ∇f0 are there."""

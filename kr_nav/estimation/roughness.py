@@ -1,0 +1,53 @@
+"""How bumpy the ground is and how noisy the IMU, both measured while driving."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections import deque
+
+STRIDE = 0.4  # m between the samples that measure the bumps
+SMOOTHEST, ROUGH = 0.0007, 0.03  # the least slope that they are given, and the first
+SPIKE = 0.1  # change of slope between two readings beyond which it is no noise
+PER_SQUARE = 0.6  # the bumps' variance over the median squared second difference, for bumps 1 to 4 m long
+
+
+class Roughness:
+    """Noise shows from one reading to the next. Bumps show in second differences along the track, where the
+    hill itself cancels. Both are variances of slope, on each axis."""
+
+    def __init__(self) -> None:
+        self.noise = 0.0
+        self.variance = ROUGH**2  # rough until shown smooth, or the first bumps would be taken for the hill
+        self._squares = deque([self.variance], maxlen=21)
+        self._means: deque[complex] = deque(maxlen=3)
+        self._sum, self._length, self._shares = 0j, 0.0, 0.0
+        self._last: complex | None = None
+        self._readings = 0
+
+    @property
+    def slope(self) -> float:
+        return math.sqrt(self.variance)
+
+    @property
+    def is_measured(self) -> bool:
+        return len(self._squares) > 2
+
+    def update(self, slope: complex, moved: float) -> None:
+        if self._last is not None:
+            self._readings = min(self._readings + 1, 100)
+            self.noise += (min(abs(slope - self._last), SPIKE) ** 2 / 4 - self.noise) / self._readings
+        self._last = slope
+        self._sum, self._length = self._sum + slope * moved, self._length + moved
+        self._shares += moved**2
+        if self._length < STRIDE:
+            return
+        self._means.append(self._sum / self._length)
+        # What noise alone gives: 6 times a mean's variance, on two axes, and ln 2 for taking the median.
+        seeming = 12 * math.log(2) * self.noise * self._shares / self._length**2
+        self._sum, self._length, self._shares = 0j, 0.0, 0.0
+        if len(self._means) == 3:
+            first, second, third = self._means
+            self._squares.append(abs(first - 2 * second + third) ** 2)
+            # The median, so that one crest or kerb does not make the whole hill rough.
+            self.variance = max(PER_SQUARE * (statistics.median(self._squares) - seeming), SMOOTHEST**2)

@@ -1,0 +1,1 @@
+"""Start the nodes, as plain processes or under `ros2 launch`."""

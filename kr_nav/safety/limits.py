@@ -1,0 +1,36 @@
+"""The limits of the base: tilt, speed and acceleration."""
+
+from __future__ import annotations
+
+import math
+
+from kr_nav.parameters import Parameters
+
+WARY = 0.8  # share of max_tilt from which the robot slows, so that a stop at the limit cannot tip it
+SLOWEST = 0.3  # share of its top speed that it keeps at the limit
+
+
+def tilt_fault(tilt: float, parameters: Parameters) -> str:
+    """Why the robot must stop at this tilt, or an empty string."""
+    text = f"the tilt, {math.degrees(tilt):.1f}°, is over max_tilt, {math.degrees(parameters.max_tilt):.1f}°"
+    return text if tilt > parameters.max_tilt else ""
+
+
+def tilt_speed(tilt: float, parameters: Parameters) -> float:
+    return parameters.max_linear_speed * max((1 - tilt / parameters.max_tilt) / (1 - WARY), SLOWEST)
+
+
+def limited(
+    wanted: tuple[float, float], last: tuple[float, float], dt: float, p: Parameters
+) -> tuple[float, float]:
+    """The command nearest `wanted` that the limits on acceleration and speed allow."""
+
+    def nearest(want: float, was: float, change: float, low: float, high: float) -> float:
+        return float(min(max(min(max(want, was - change), was + change), low), high))
+
+    return (
+        nearest(wanted[0], last[0], p.max_linear_acceleration * dt, 0.0, p.max_linear_speed),
+        nearest(
+            wanted[1], last[1], p.max_angular_acceleration * dt, -p.max_angular_speed, p.max_angular_speed
+        ),
+    )

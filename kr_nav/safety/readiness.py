@@ -1,0 +1,56 @@
+"""What keeps the robot waiting, and what is only worth a warning."""
+
+from __future__ import annotations
+
+import math
+
+from kr_nav.sensing.inputs import Inputs
+from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Sample, Scan
+
+SLOW_TIMEOUT = 2.0  # s, for GPS and the user's own sensor
+NOTABLE_SKEW = 0.15  # s
+GYRO_RATIOS = -0.5, 5.0  # of the gyro's turn to the wheels', beyond which no skid explains it
+BLIND = "ranges do not cover the way ahead; clean the lidar, and check lidar_pose and ignored_sectors"
+
+
+def hindrances(
+    inputs: Inputs, is_blind: bool, topic: str, obstacles_arrival: float, now: float
+) -> tuple[list[str], list[str]]:
+    """Why f0, which comes from `topic`, cannot be estimated; and why else the robot cannot drive."""
+    timeout = {Goal.topic: math.inf, Sample.topic: SLOW_TIMEOUT}.get(topic)
+    of_objective = inputs.problems([Odometry.topic], now) + inputs.problems([topic], now, timeout)
+    others = inputs.problems([Scan.topic], now)
+    if not others and inputs.sweep is not None:
+        if is_blind:
+            others.append(f"scan: {BLIND}")
+        if now - obstacles_arrival > inputs.parameters.input_timeout:
+            others.append(
+                "kr_nav/obstacles: stale or absent; check that lidar_node and awareness_node are running"
+            )
+    if topic == Imu.topic and not of_objective and inputs.ego.attitude.is_settling:
+        others.append("imu: orientation is absent, so linear_acceleration is being averaged; wait a second")
+    if not GYRO_RATIOS[0] < inputs.ego.track.gyro_ratio < GYRO_RATIOS[1]:
+        others.append(
+            f"imu: angular_velocity turns {inputs.ego.track.gyro_ratio:.2g} times as far as odom does;"
+            " publish it in rad/s, check imu_pose, then call kr_nav/reset"
+        )
+    return of_objective, others
+
+
+def warnings(inputs: Inputs, now: float) -> tuple[str, ...]:
+    found = []
+    if inputs.parameters.objective == "hill":
+        found += [
+            f"{why} (height comes from slope alone)"
+            for why in inputs.problems([Fix.topic], now, SLOW_TIMEOUT)
+        ]
+    for topic in (Scan.topic, Imu.topic, Odometry.topic):
+        stream = inputs.streams[topic]
+        if abs(stream.skew) > NOTABLE_SKEW:
+            side = "behind" if stream.skew > 0 else "ahead of"
+            found.append(f"{topic}: header.stamp is {abs(stream.skew):.1f} s {side} this computer's clock")
+    for name, frame in inputs.frames.unmounted.items():
+        found.append(
+            f"{name} is unset and TF does not place '{frame}'; taking it to sit at the base's origin"
+        )
+    return tuple(found)

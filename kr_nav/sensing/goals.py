@@ -1,0 +1,33 @@
+"""The goal, fixed in the odometry frame as soon as it can be placed there."""
+
+from __future__ import annotations
+
+from kr_nav.geometry import Pose
+from kr_nav.sensing.frames import Frames
+from kr_nav.sensing.readings import Goal, require_finite
+from kr_nav.sensing.stream import Stream, Streams
+
+REPEAT, SAME_PLACE = (
+    2.5,
+    0.01,
+)  # s and m within which a goal is a publisher repeating itself, and no new order
+
+
+class Goals:
+    def __init__(self, streams: Streams, frames: Frames) -> None:
+        self.streams, self.frames = streams, frames
+        self.current: Goal | None = None
+        self.unplaced: Goal | None = None  # waits for the odometry, or for TF
+
+    def take(self, goal: Goal, stamp: float, base: Pose) -> None:
+        before = self.current if self.streams.now - self.streams[Goal.topic].arrival < REPEAT else None
+        self.drop()  # a refused goal still cancels the one before it
+        require_finite("pose.position", goal.position.real, goal.position.imag)
+        self.unplaced, frame = goal, self.frames.odometry
+        place = self.frames.in_odometry(goal.frame or frame, base).to_world(goal.position)
+        is_repeat = before is not None and abs(place - before.position) < SAME_PLACE
+        self.current, self.unplaced = before if is_repeat else Goal(stamp, place, frame), None
+
+    def drop(self, why: str = "") -> None:
+        self.current, self.unplaced, self.streams[Goal.topic] = None, None, Stream()
+        self.streams[Goal.topic].fault = why

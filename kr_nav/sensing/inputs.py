@@ -1,0 +1,132 @@
+"""One node's picture of its sensors: matched by stamp, judged by arrival."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+from kr_nav.geometry import Pose
+from kr_nav.parameters import Parameters
+from kr_nav.sensing.ego_motion import EgoMotion
+from kr_nav.sensing.frames import Frames, Lookup
+from kr_nav.sensing.goals import Goals
+from kr_nav.sensing.lidar import LidarInput
+from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Reading, Sample, Scan, Unusable, require_finite
+from kr_nav.sensing.stream import REWIND, Stream, Streams
+from kr_nav.sensing.sweep import Sweep, duration_of
+
+STEP_BACK = 0.01  # s by which the computer's clock may be slewed without having turned back
+_BACKWARDS = "header.stamp runs backwards; check that only one node publishes this topic"
+
+
+class Inputs:
+    """Takes readings, never raises, and keeps the latest that could be used."""
+
+    def __init__(self, parameters: Parameters, lookup: Lookup = lambda parent, child: None) -> None:
+        self.parameters, self._lookup = parameters, lookup
+        self.epoch = 0  # counts resets: whoever keeps state in the track frame must drop it when this changes
+        self.streams, self._rewound = Streams(-math.inf), -math.inf
+        self.reset()
+
+    def reset(self) -> None:
+        self.epoch += 1
+        self.streams, self.frames = Streams(self.streams.now), Frames(self._lookup)
+        self.ego, self.goals = EgoMotion(self.streams), Goals(self.streams, self.frames)
+        self.lidar = LidarInput(self.ego, self.frames)
+        self.sweep: Sweep | None = None
+        self.fix: Fix | None = None
+        self.sample: Sample | None = None  # its gradient in the track frame
+
+    def tick(self, now: float) -> None:
+        """Note the time. All state is dropped when it turns back, as a looping bag makes it."""
+        if now < self.streams.now - STEP_BACK:
+            self.reset()
+        elif now > self.streams.now:
+            self.streams.match_imu()  # only now is it sure that the newest of both topics has been taken
+        self.streams.now = now
+
+    def take(self, reading: Reading, now: float) -> bool:
+        """Take a reading that arrived at `now`, and say whether it could be used."""
+        self.tick(now)
+        is_periodic = isinstance(reading, Scan | Imu | Odometry)
+        try:
+            require_finite("header.stamp", reading.stamp)
+            stamp = reading.stamp or now  # some drivers leave it at zero
+            if is_periodic and stamp < self.streams[reading.topic].stamp:
+                self._turn_back(reading.topic, stamp)
+            self._route(reading, stamp)
+        except Unusable as fault:
+            self.streams[reading.topic].fault = str(fault)
+            return False
+        stream = self.streams[reading.topic]
+        if is_periodic and stamp == stream.stamp and reading.stamp:
+            # A hung driver repeats its last message, which must not pass for a view of the way ahead.
+            stream.fault = "header.stamp has stopped advancing; restart the driver"
+            return True
+        stream.arrival, stream.fault, stream.stamp, stream.skew = now, "", stamp, now - stamp
+        if isinstance(reading, Scan) and reading.stamp:
+            stream.skew -= duration_of(reading)  # the stamp is the first beam's
+        elif self.goals.unplaced is not None and isinstance(reading, Odometry):
+            self.take(self.goals.unplaced, now)
+        return True
+
+    def problems(self, topics: Iterable[str], now: float, timeout: float | None = None) -> list[str]:
+        """Why each of these topics cannot be relied on, if so."""
+        timeout = timeout or self.parameters.input_timeout
+        return [f"{topic}: {why}" for topic in topics if (why := self.streams[topic].problem(now, timeout))]
+
+    def poses_at(self, scan_stamp: float) -> tuple[Pose, Pose]:
+        """The robot's pose in the track and odometry frames when the scan with this stamp was taken."""
+        if self.sweep is not None and self.sweep.stamp == scan_stamp:
+            return self.sweep.pose, self.sweep.odometry
+        return self.ego.poses_near((scan_stamp or self.streams.now) - self.streams[Scan.topic].offset)
+
+    def _turn_back(self, topic: str, stamp: float) -> None:
+        """Deal with a stamp older than the last."""
+        if self.streams[topic].stamp - stamp <= REWIND:
+            if topic != Scan.topic:
+                raise Unusable(_BACKWARDS)
+        elif topic == Odometry.topic or not self.ego.track.history:
+            since, self._rewound = self.streams.now - self._rewound, self.streams.now
+            # Two publishers on two clocks would wipe the memory at every other message.
+            if 0 <= since < REWIND and self.streams.is_fresh(topic):
+                raise Unusable(_BACKWARDS)
+            self.reset()
+        else:  # one driver has restarted its own clock, and the robot is where it was
+            self.streams[topic] = Stream()
+            if topic == Imu.topic:
+                self.ego.restart_imu()
+
+    def _route(self, reading: Reading, stamp: float) -> None:
+        ego, frames = self.ego, self.frames
+        match reading:
+            case Imu():
+                mount = frames.mount("imu_pose", self.parameters.imu_pose, reading.frame)
+                ego.attitude.take(reading, stamp, mount, ego.track.standing, ego.track.push)
+            case Odometry():
+                self._take_odometry(reading, stamp)
+            case Scan():
+                self.sweep = self.lidar.sweep_of(reading, stamp, self.parameters)
+            case Fix():
+                if reading.status < 0:
+                    raise Unusable(f"status is {reading.status}, no fix; give the antenna a view of the sky")
+                require_finite("altitude", reading.altitude)
+                self.fix = reading
+            case Goal():
+                self.goals.take(reading, stamp, ego.track.odometry)
+            case Sample():
+                require_finite("vector", reading.value, reading.gradient.real, reading.gradient.imag)
+                pose, odometry = ego.poses_near(stamp)
+                frame = pose @ odometry.inverse() @ frames.in_odometry(reading.frame or frames.base, odometry)
+                self.sample = Sample(stamp, reading.value, reading.gradient * frame.heading)
+
+    def _take_odometry(self, odometry: Odometry, stamp: float) -> None:
+        is_first = not self.ego.track.history
+        has_leapt = self.ego.take_odometry(odometry, stamp)
+        self.frames.odometry = odometry.frame or "odom"
+        self.frames.base = odometry.child_frame or self.frames.base
+        if is_first and self.sweep is not None:  # what was seen until now was placed without a pose
+            self.epoch += 1
+            self.sweep, self.streams[Scan.topic] = None, Stream()
+        if has_leapt and self.goals.current is not None:
+            self.goals.drop("the pose on odom leapt, and took the goal along; send it again")

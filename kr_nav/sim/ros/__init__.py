@@ -1,0 +1,1 @@
+"""The simulators' own ROS nodes. None of them runs on a robot."""

@@ -1,0 +1,194 @@
+"""Gazebo's side of hill.launch.py: it steps the world, passes commands on, and scores the run."""
+
+from __future__ import annotations
+
+import signal
+import time
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import PoseStamped, TransformStamped, Twist, TwistStamped
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.signals import SignalHandlerOptions
+from ros_gz_interfaces.msg import Contacts
+from ros_gz_interfaces.srv import ControlWorld
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import PointCloud2
+from std_msgs.msg import String
+from tf2_msgs.msg import TFMessage
+
+from kr_nav.control.decision import FINAL, MOVING, State
+from kr_nav.files.parameter_file import parameter_text
+from kr_nav.geometry import quaternion
+from kr_nav.nodes import command
+from kr_nav.nodes.base import DETECTIONS, OBSTACLES, STATUS
+from kr_nav.nodes.inbox import Inbox
+from kr_nav.nodes.status import from_status
+from kr_nav.parameters import Parameters
+from kr_nav.sensing.messages import fill
+from kr_nav.sensing.readings import Goal, seconds
+from kr_nav.sim import robot
+from kr_nav.sim.arguments import add_scenario_arguments, world_of
+from kr_nav.sim.gazebo.export import CONTROL, RESULT
+from kr_nav.sim.gazebo.pace import STEPS, STOP, Pace, Wheels
+from kr_nav.sim.gazebo.robot import GPS_POSE
+from kr_nav.sim.gazebo.trial import with_parameters
+from kr_nav.sim.score import Result, Score
+from kr_nav.sim.world import World
+
+NO_NEWS = 180.0  # s of real time that Gazebo and the nodes may take to appear, or Gazebo to step
+STUCK = 10.0  # s of simulated time, waiting or silent, that end a run
+PROGRESS = 10.0  # s of simulated time between lines in the log
+_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+class Referee(Node):
+    def __init__(self, world: World, parameters: Parameters) -> None:
+        super().__init__("referee", start_parameter_services=False)
+        self.world, self.score = world, Score(world)
+        self.result: Result | None = None
+        self._pace, self._wheels = Pace(), Wheels(world.scenario.noise.delay)
+        self._status: tuple[State, str] | None = None
+        self._sent = STOP
+        self._is_touching = self._has_moved = False
+        self._reported = self._able = 0.0  # when a status last came, and last was not `waiting`
+        self._news, self._greeted = time.monotonic(), 0.0
+        self._greeting: Any = None
+
+        self._control = self.create_client(ControlWorld, CONTROL)
+        self._clock_port = self.create_publisher(Clock, "/clock", 1)
+        self._base = self.create_publisher(Twist, "wheels/cmd_vel", 10)
+        self._goal = self.create_publisher(PoseStamped, Goal.topic, 1)
+        self.create_publisher(TFMessage, "/tf_static", _LATCHED).publish(_mounts(world.robot))
+        # For a bag, so that a replay needs no parameter file.
+        self.create_publisher(String, "kr_nav/parameters", _LATCHED).publish(
+            String(data=parameter_text(parameters))
+        )
+        twist = TwistStamped if parameters.enable_stamped_cmd_vel else Twist
+        self.create_subscription(twist, command.TOPIC, self._on_command, 10)
+        self.create_subscription(PoseStamped, "truth/pose", self._on_pose, 100)
+        self.create_subscription(PointCloud2, OBSTACLES, self._on_obstacles, 10)
+        self._inbox = Inbox(self)
+        self._inbox.subscribe(DiagnosticStatus, STATUS, self._on_status, 10)
+        self._inbox.subscribe(Contacts, "truth/contacts", self._on_contacts, 100)
+
+    def advance(self) -> None:
+        """Let Gazebo go on, if it may."""
+        self._inbox.read()
+        real_time = time.monotonic()
+        if real_time - self._news > NO_NEWS:
+            absent = "Gazebo" if self._status else "controller_node"
+            raise TimeoutError(f"nothing from {absent} for {NO_NEWS:g} s; see its messages above")
+        if not (self._greeting and self._greeting.done()):
+            # A step asked for while Gazebo loads would be kept for later, so first ask for none.
+            if real_time - self._greeted > 2 and self._is_connected():
+                self._greeting, self._greeted = self._step(0), real_time
+        elif self._pace.grant(real_time, self._status is not None and self._status[0] in MOVING):
+            self._step(STEPS)
+
+    def _is_connected(self) -> bool:
+        are_up = self._status is not None and all(map(self.count_publishers, (DETECTIONS, OBSTACLES)))
+        return are_up and self._control.service_is_ready() and self._base.get_subscription_count() > 0
+
+    def _step(self, count: int) -> Any:
+        request = ControlWorld.Request()
+        request.world_control.pause, request.world_control.multi_step = True, count
+        return self._control.call_async(request)
+
+    def _on_pose(self, message: PoseStamped) -> None:
+        before, now = self._pace.now, seconds(message.header.stamp)
+        self._pace.now, self._news = now, time.monotonic()
+        self._clock_port.publish(Clock(clock=message.header.stamp))
+        self._drive()
+        if self.result is not None or self._status is None:
+            return
+        place, (state, reason) = complex(message.pose.position.x, message.pose.position.y), self._status
+        self.score.observe(now, place, self._is_touching)
+        self._is_touching = False
+        if self.world.goal is not None and state == State.WAITING and not self._has_moved:
+            goal = Goal(now, self.world.start.to_local(self.world.goal), robot.ODOMETRY)
+            self._goal.publish(fill(PoseStamped(), goal))
+        if now - self._reported > STUCK:
+            self.result = self.score.result(State.WAITING.value, "controller_node has fallen silent")
+        elif state in FINAL or self.score.is_over() or now - self._able > STUCK:
+            self.result = self.score.result(state.value, reason)
+        elif now // PROGRESS > before // PROGRESS:
+            left = abs(place - self.world.target(self.world.start.position))
+            print(f"{now:4.0f} s  {left:5.1f} m to go  {state.value}: {reason}", flush=True)
+
+    def _drive(self) -> None:
+        wanted = self._wheels.command(self._pace.now)
+        if wanted != self._sent:
+            twist, self._sent = Twist(), wanted
+            twist.linear.x, twist.angular.z = wanted
+            self._base.publish(twist)
+
+    def _on_command(self, message: Any) -> None:
+        twist = getattr(message, "twist", message)
+        stamp = self._pace.now if twist is message else seconds(message.header.stamp)
+        # A joystick's stamp may be zero, or of another clock.
+        self._pace.answers.commanded = max(self._pace.answers.commanded, min(stamp, self._pace.now))
+        self._wheels.take((twist.linear.x, twist.angular.z), self._pace.now)
+        self._drive()
+
+    def _on_obstacles(self, message: PointCloud2) -> None:
+        self._pace.answers.perceived = seconds(message.header.stamp)
+
+    def _on_status(self, message: DiagnosticStatus) -> None:
+        self._status, self._reported = from_status(message), self._pace.now
+        self._has_moved |= self._status[0] in MOVING
+        if self._status[0] != State.WAITING:
+            self._able = self._pace.now
+
+    def _on_contacts(self, message: Contacts) -> None:
+        self._is_touching |= bool(message.contacts)
+
+
+def _mounts(body: robot.Robot) -> TFMessage:
+    links = []
+    for frame, pose in (robot.LIDAR, body.lidar_pose), (robot.IMU, body.imu_pose), (robot.GPS, GPS_POSE):
+        links.append(link := TransformStamped(child_frame_id=frame))
+        link.header.frame_id, t, q = robot.BASE, link.transform.translation, link.transform.rotation
+        (t.x, t.y, t.z), (q.x, q.y, q.z, q.w) = map(float, pose[:3]), quaternion(*pose[3:])
+    return TFMessage(transforms=links)
+
+
+def main() -> int:
+    """Status 1 if the run did not succeed. Gazebo halts by itself once nothing grants it steps."""
+    parser = ArgumentParser(description=__doc__)
+    add_scenario_arguments(parser)
+    parser.add_argument("--params-file", type=Path)
+    parser.add_argument("--out", type=Path, required=True)
+    parser.add_argument("--exit-when-done", action="store_true")
+    arguments, caught = parser.parse_args(), []
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, lambda number, frame: caught.append(number))
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    referee = Referee(*with_parameters(world_of(arguments), arguments.scenario, arguments.params_file))
+    executor, result = SingleThreadedExecutor(), None
+    executor.add_node(referee)
+    try:
+        while not caught:
+            executor.spin_once(timeout_sec=0.02)
+            referee.advance()
+            if result is None and (result := referee.result):
+                (arguments.out / RESULT).write_text(result.to_json() + "\n")
+                print(f"{result.summary()}\nSaved in {arguments.out}", flush=True)
+                if arguments.exit_when_done:
+                    return 0 if result.success else 1
+    except OSError as error:
+        print(f"kr_nav: {error}", flush=True)
+        return 1
+    finally:
+        referee.destroy_node()
+        rclpy.shutdown()
+    return 0
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

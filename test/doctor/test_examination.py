@@ -1,0 +1,120 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from quirky_climb import on
+from scipy.spatial.transform import Rotation
+from toy_robot import BEAMS, STEP, ToyRobot
+
+from kr_nav.doctor.capture import Capture, Topic
+from kr_nav.doctor.examination import examine
+from kr_nav.doctor.findings import FAIL, OK, WARN
+from kr_nav.parameters import Parameters
+from kr_nav.sensing.messages import TYPES
+from kr_nav.sensing.readings import Fix, Imu, Odometry, Scan
+
+
+def hear(quirk=lambda reading: reading, speed=0.0):
+    robot = ToyRobot(-5 + 0j, trunks=[-3 + 1j, -6 - 2j])
+    robot.command = speed, 0.0
+    times = (100 + STEP * np.arange(60)).tolist()
+    readings = [(now, heard) for now in times for heard in map(quirk, robot.step(now)) if heard]
+    topics = {kind.topic: Topic(f"/{kind.topic}", (TYPES[kind],)) for kind in (Scan, Imu, Odometry, Fix)}
+    return Capture(readings, times[-1], topics=topics, command=Topic("/cmd_vel", ("TwistStamped",)))
+
+
+def sector(value, bearing, half_width):
+    inside = np.abs(np.angle(np.exp(1j * (BEAMS - bearing)))) < half_width
+    return on(Scan, lambda scan: replace(scan, ranges=np.where(inside, value, scan.ranges)))
+
+
+def has(report, level, subject, words):
+    return any(found[:2] == (level, subject) and words in found.text for found in report.findings)
+
+
+def test_a_sound_robot_draws_no_warning_and_no_change():
+    report = examine(hear(), Parameters())
+    assert {finding.level for finding in report.findings} == {OK}
+    assert report.parameters == Parameters()
+    assert has(report, OK, "scan", "10.0 Hz, best effort, stamps 0.000 s behind, frame 'base_link'")
+    assert has(report, OK, "imu", f"roll 0.0°, pitch {-math.degrees(math.atan(0.15)):.1f}°")
+
+
+@pytest.mark.parametrize(
+    ("quirk", "level", "subject", "words"),
+    [
+        (on(Odometry, lambda r: None), FAIL, "odom", "too little came"),
+        (on(Odometry, lambda r: None, since=101), FAIL, "odom", "silent for 2.00 s"),
+        (on(Fix, lambda r: replace(r, altitude=math.nan)), WARN, "gps/fix", "30 of 30 refused: altitude"),
+        (on(Scan, lambda r: replace(r, range_max=0.0)), FAIL, "scan", "range_max is 0"),
+        (on(Scan, lambda r: replace(r, stamp=5.0)), FAIL, "scan", "stopped advancing"),
+        (on(Scan, lambda r: r if round(r.stamp * 20) % 10 == 1 else None), FAIL, "scan", "input_timeout"),
+        (on(Scan, lambda r: replace(r, frame="laser")), WARN, "scan", "set lidar_pose"),
+        (on(Imu, lambda r: replace(r, stamp=r.stamp + 15)), OK, "imu", "15.000 s ahead"),
+        (on(Imu, lambda r: replace(r, stamp=r.stamp - 0.2)), WARN, "imu", "synchronise"),
+        (on(Imu, lambda r: replace(r, angular_velocity=None)), WARN, "imu", "skid-steer"),
+        (on(Imu, lambda r: replace(r, orientation=(1e-4, 0, 0, 1))), FAIL, "imu", "vertical by 9°"),
+        (on(Imu, lambda r: Imu(r.stamp, (0.707, 0, 0, 0.707))), FAIL, "imu", "impossible tilt"),
+        (sector(0.1, 0, 0.5), FAIL, "scan", "way ahead"),
+        (sector(0.3, math.pi, 0.1), WARN, "body", "raise robot_radius"),
+    ],
+)
+def test_each_fault_is_found(quirk, level, subject, words):
+    report = examine(hear(quirk), Parameters())
+    assert has(report, level, subject, words), report
+    assert bool(report.faults) == (level == FAIL)
+
+
+@pytest.mark.parametrize(("value", "bearing"), [(0.12, 2.0), (-math.inf, 0.0), (0.2, -1.0)])
+def test_the_body_becomes_an_ignored_sector_a_little_wider_than_itself(value, bearing):
+    start, end = examine(hear(sector(value, bearing, 0.1)), Parameters()).parameters.ignored_sectors
+    assert bearing - 0.14 < start < bearing - 0.1
+    assert bearing + 0.1 < end < bearing + 0.14
+
+
+def test_the_body_is_judged_from_where_tf_mounts_the_lidar():
+    near = sector(0.3, math.pi, 0.1)
+    capture = hear(on(Scan, lambda scan: replace(near(scan), frame="laser")))
+    capture.mounts["base_link", "laser"] = 0.2, 0.0, 0.3, 0.0, 0.0, 0.0
+    report = examine(capture, Parameters())
+    assert has(report, OK, "scan", "TF mounts it at [0.2, 0.0, 0.3,")
+    assert len(report.parameters.ignored_sectors) == 2
+
+
+def test_a_moving_robots_returns_are_not_taken_for_its_body():
+    report = examine(hear(sector(0.12, 2.0, 0.1), speed=0.2), Parameters())
+    assert has(report, WARN, "body", "moved")
+    assert report.parameters.ignored_sectors == ()
+
+
+def test_a_noisy_lidar_has_its_noise_measured():
+    random = np.random.default_rng(0)
+    noisy = on(Scan, lambda scan: replace(scan, ranges=scan.ranges + random.normal(0, 0.04, 360)))
+    assert examine(hear(noisy), Parameters()).parameters.range_noise == pytest.approx(0.04, rel=0.15)
+
+
+def test_a_topic_of_the_wrong_type_and_rivals_for_cmd_vel_are_named():
+    capture = hear(on(Scan, lambda scan: None))
+    capture.topics["scan"] = Topic("/scan", ("sensor_msgs/msg/PointCloud2",))
+    capture.command, capture.commanders = Topic("/cmd_vel", ("Twist", "TwistStamped")), ["teleop"]
+    report = examine(capture, Parameters())
+    assert has(report, FAIL, "scan", "is sensor_msgs/msg/PointCloud2")
+    assert has(report, WARN, "cmd_vel", "both")
+    assert has(report, WARN, "cmd_vel", "teleop")
+
+
+@pytest.mark.parametrize("rate", [250, 1000])
+def test_a_clock_that_ticks_faster_than_250_hz_draws_a_warning(rate):
+    report = examine(replace(hear(), clock_rate=rate), Parameters())
+    assert has(report, WARN, "/clock", "keep it to 250 Hz") == (rate > 250)
+
+
+@pytest.mark.parametrize(("roll", "pitch"), [(math.pi / 2, 0), (math.pi, 0), (0, -math.pi / 2)])
+def test_an_imu_on_its_side_has_its_roll_and_pitch_suggested(roll, pitch):
+    back = Rotation.from_euler("xyz", (roll, pitch, 1.0)).inv()
+    report = examine(
+        hear(on(Imu, lambda r: Imu(r.stamp, None, None, tuple(back.apply(r.linear_acceleration))))),
+        Parameters(),
+    )
+    assert has(report, WARN, "imu", f"{roll:.4f}, {pitch:.4f}, YAW]"), report

@@ -1,0 +1,110 @@
+import pytest
+
+from kr_nav.errors import InputError
+from kr_nav.files.height_grid import read_grid
+from kr_nav.files.stem_map import read_stems
+
+STEMS = "x_m,y_m,diameter_m\n1.5,-2.25,0.3\n12.75,3.5,0.5\n"
+GRID = "500.5,501.25,502\n501.5,503.25,504.5\n502.25,504.5,506.125\n"
+
+
+def european(text, separator=";"):
+    return text.replace(",", separator).replace(".", ",")
+
+
+SAVINGS = {
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16 with tabs": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "UTF-16 unmarked": lambda text: text.encode("utf-16-be"),
+    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+    "CR": lambda text: text.replace("\n", "\r").encode(),
+    "semicolons and decimal commas": lambda text: european(text).encode(),
+    "spaces and decimal commas": lambda text: european(text, " ").encode(),
+    "Excel's hint": lambda text: ("sep=;\n" + european(text)).encode(),
+    "title in a code page": lambda text: ("Forêt de Chablais, plot 3\n\n" + text).encode("cp1252"),
+    "blank rows and comments": lambda text: ("# surveyed\n" + text.replace("\n", "\n,,\n\n")).encode(),
+    "trailing separators": lambda text: text.replace("\n", ",\n").encode(),
+}
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content):
+        (tmp_path / "survey.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / "survey.csv"
+
+    return save
+
+
+def assert_the_two_stems(path, origin=0j):
+    places, radii = read_stems(path)
+    assert places - origin == pytest.approx([1.5 - 2.25j, 12.75 + 3.5j], abs=1e-6)
+    assert radii == pytest.approx([0.15, 0.25])
+
+
+@pytest.mark.parametrize("how", SAVINGS)
+def test_the_way_a_file_was_saved_does_not_matter(saved, how):
+    assert_the_two_stems(saved(SAVINGS[how](STEMS)))
+    heights = read_grid(saved(SAVINGS[how](GRID)))
+    assert heights.tolist() == [[500.5, 501.25, 502], [501.5, 503.25, 504.5], [502.25, 504.5, 506.125]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "X,Y,DBH_cm\n1.5,-2.25,30\n12.75,3.5,50\n",
+        "radius,y,x\n0.15,-2.25,1.5\n0.25,3.5,12.75\n",
+        'id,species,X (m),Y (m),Diameter [mm]\n1,"Fir, silver",1.5,-2.25,300\n2,,12.75,3.5,500\n',
+        "plot,x,y,dbh\n-,m,m,cm\nA,1.5,-2.25,30\nA,12.75,3.5,50\n",
+        "id,x,y,dbh_cm\n1,1.5,-2.25,30\n2,12.75,3.5,50\nTotal,14.25,1.25,80\n",
+    ],
+)
+def test_common_names_units_and_extra_columns_give_the_same_stems(saved, text):
+    assert_the_two_stems(saved(text))
+
+
+def test_map_coordinates_in_the_millions_keep_their_centimetres(saved):
+    text = "Easting;Northing;dbh_cm\n974 001,5;6 580 997,75;30\n974 012,75;6 581 003,5;50\n"
+    assert_the_two_stems(saved(text), 974_000 + 6_581_000j)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x,y,dbh\n1,2,31\n", "line 2: dbh is 31; check its unit"),
+        ("x,y,dbh_cm,radius\n1,2,30,0.15\n", "2 columns could be the diameter"),
+        ("x,y,d\n#DIV/0!,2,0.3\n4,5,0.3\n", "line 2: x is '#DIV/0!'"),
+        ("x,y,d\n1,5,2,5,0,3\n", "line 2: more cells than the header"),
+        ("x;y;d\n1,5;2;0,3\n1.5;2;0.3\n", "line 3: .* one decimal mark"),
+        ("lon,lat,dbh_cm\n6.5,46.2,30\n", "not degrees"),
+        ("x,y,d\n6.5001,46.2,0.3\n6.5002,46.2001,0.3\n6.5,46.2003,0.3\n", "degrees"),
+        ("x,y,d\n", "no stems"),
+        ("PK\3\4\0\0", "not a text file"),
+    ],
+)
+def test_an_ambiguous_stem_map_is_refused_with_its_cause(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        read_stems(saved(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("NaN,NaN,500\n" + GRID, "line 1: column 1 is 'NaN'"),
+        ("#N/A,501,500\n" + GRID, "line 1: column 1 is '#N/A'"),
+        (GRID + "500,-9999,500\n", "line 4: column 2 looks like a no-data mark"),
+        (GRID + "500,501\n", "line 4: 2 heights"),
+        ("0,1,2\n" + GRID, "numbered"),
+        (",0,1\n0,500,501\n1,502,503\n", "numbered"),
+        ('"","V1","V2"\n"1",500,501\n"2",502,503\n"3",503,504\n', "numbered"),
+        ("x,y,z\n0,0,500\n1,0,501\n", "another format"),
+        ("ncols 2\nnrows 2\ncellsize 5\n500 501\n502 503\n", "another format"),
+    ],
+)
+def test_a_grid_that_would_be_misread_is_refused_with_its_cause(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        read_grid(saved(text))
+
+
+def test_a_ramp_that_happens_to_count_is_still_a_grid(saved):
+    assert read_grid(saved("0,1,2\n1,2,3\n2,3,4\n")).tolist() == [[0, 1, 2], [1, 2, 3], [2, 3, 4]]

@@ -34,12 +34,16 @@ class Parameters:
     safety_margin: float = setting(0.05, "Least gap left when passing an obstacle", "m", low=0.03, high=1)
     max_tilt: float = setting(0.55, "Tilt at which the robot stops, `blocked`", "rad", low=0.02, high=0.8)
     fence_radius: float = setting(
-        0.0, "Farthest it may go from its start; 0 for no fence", "m", low=0, high=1e5
+        0.0, "Farthest it may go from its start; 0 for no geofence", "m", low=0, high=1e5
     )
     max_detour: float = setting(100.0, "Longest way round one obstruction", "m", low=1, high=1e4)
+    max_descent: float = setting(1.0, "How far it goes down to reach higher ground", "m", low=0, high=100)
     arrival_tolerance: float = setting(0.25, "How near the minimum it aims to stop", "m", low=0.05, high=10)
 
     objective: str = setting("hill", "What to minimise", choices=("hill", "goal", "external"))
+    slope_from: str = setting(
+        "both", "What shows the hill: the IMU's tilt, GPS heights, or both", choices=("both", "imu", "gps")
+    )
     autostart: bool = setting(False, "Drive without waiting for `kr_nav/enable`")
     auto_level: bool = setting(
         True, "Turn once on the spot near the top, to measure the IMU's mounting error"
@@ -53,6 +57,9 @@ class Parameters:
         (), _MOUNT.format("lidar"), "m, rad", low=-7, high=7, lengths=(0, 6)
     )
     imu_pose: tuple[float, ...] = setting((), _MOUNT.format("IMU"), "m, rad", low=-7, high=7, lengths=(0, 6))
+    gps_pose: tuple[float, ...] = setting(
+        (), _MOUNT.format("GPS antenna"), "m, rad", low=-7, high=7, lengths=(0, 6)
+    )
     ignored_sectors: tuple[float, ...] = setting(
         (), "`[from, to, ...]`, anticlockwise in the lidar's angles: beams that the robot blocks", "rad",
         low=-7, high=7,
@@ -80,7 +87,7 @@ class Parameters:
         if len(self.ignored_sectors) % 2:
             raise InputError("ignored_sectors has an odd length; give pairs of angles, [from, to, ...]")
         if 0 < self.fence_radius < 1:
-            raise InputError("fence_radius leaves no room to drive; give 1 m or more, or 0 for no fence")
+            raise InputError("fence_radius leaves no room to drive; give 1 m or more, or 0 for no geofence")
 
 
 #: The parameters that may change while the nodes run.

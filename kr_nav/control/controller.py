@@ -72,7 +72,7 @@ class Controller:
             self._begin()
         self._guard.refresh()
         of_objective, others = hindrances(
-            inputs, self._guard.is_blind, self._objective.topic, self._obstacles_arrival, now
+            inputs, self._guard.problems(), self._objective.topic, self._obstacles_arrival, now
         )
         estimate = None if of_objective else self._objective.estimate(dt)
 
@@ -153,6 +153,7 @@ class Controller:
             direction=motion.direction * track.odometry.heading / track.pose.heading,
             imu_error=(math.atan(error.imag), -math.atan(error.real)),
             warnings=warnings(inputs, self._now),
+            figures=self._guard.figures(),
         )
 
     def _keep_time(self, now: float) -> None:

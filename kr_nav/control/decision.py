@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 
@@ -54,3 +55,4 @@ class Decision:
     direction: complex  # the unit vector steered for, in the odometry frame, or 0
     imu_error: tuple[float, float]  # rad: the roll and pitch that the IMU reads on level ground
     warnings: tuple[str, ...]
+    figures: Mapping[str, float]  # the status's further values, by key

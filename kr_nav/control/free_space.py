@@ -14,7 +14,7 @@ RAW_MARGIN = MARGIN + 0.01  # m kept from an unfitted return, so that the guard 
 
 
 class FreeSpace:
-    """The nearby obstacles as inflated discs, relative to the robot, and the fence.
+    """The nearby obstacles as inflated discs, relative to the robot, and the geofence.
 
     The nearest raw returns count too: the present scan is trusted over fitting and memory.
     """
@@ -35,11 +35,11 @@ class FreeSpace:
         spare = np.maximum(self.gaps, 0.0) * (1 - berth)
         self._tangents = spare * (2 * lengths - spare)  # squared length of the tangent to each disc
         self.reach = reach
-        # The fence is met head on, not avoided from afar: the robot's work may end there.
+        # The geofence is met head on, not avoided from afar: the robot's work may end there.
         self._fence = (fence.center, fence.radius if fence.gap < AT_FENCE else 0.0)
 
     def entries(self, directions: Array) -> Array:
-        """For each unit vector, a row: the distance to each disc and, last, to the fence or `reach`."""
+        """For each unit vector, a row: the distance to each disc and, last, to the geofence or `reach`."""
         entries = np.full((len(directions), len(self.centers) + 1), self.reach)
         center, radius = self._fence
         if radius:

@@ -150,5 +150,5 @@ def _follow(observation: Observation, direction: complex, state: State, reason: 
 
 def _fenced(observation: Observation) -> Motion:
     return Motion(
-        State.BLOCKED, f"the fence, {observation.parameters.fence_radius:g} m from the start, bars the way"
+        State.BLOCKED, f"the geofence, {observation.parameters.fence_radius:g} m from the start, bars the way"
     )

@@ -68,7 +68,7 @@ class ShortRangeDiscs(ObstacleSet):
 def descend(observation: Observation, obstacles: ObstacleSet, k: float) -> complex:
     """The direction of −∇φ_k at the robot, among obstacles given relative to it."""
     estimate, center, radius = observation.estimate, observation.fence.center, observation.fence.radius
-    # Just outside the fence is treated as just inside, which leads back in.
+    # Just outside the geofence is treated as just inside, which leads back in.
     fence = (
         SphericalWorkspace([center.real, center.imag], max(radius, abs(center) + 0.01)) if radius else None
     )

@@ -16,7 +16,7 @@ from kr_nav.doctor.self_returns import blocked_sectors, range_noise
 from kr_nav.doctor.traffic import TWISTS, clock, command, traffic
 from kr_nav.geometry import tilt_of, up_of
 from kr_nav.parameters import Parameters
-from kr_nav.safety.readiness import BLIND
+from kr_nav.safety.guard import BLIND
 from kr_nav.safety.stopping import blind_ahead
 from kr_nav.sensing.attitude import GRAVITY
 from kr_nav.sensing.inputs import Inputs

@@ -9,7 +9,7 @@ from kr_nav.nodes.base import DETECTIONS, OBSTACLES, RESET, CoreNode, sensor_qos
 from kr_nav.nodes.clouds import from_cloud, to_cloud
 from kr_nav.nodes.spin import spin
 from kr_nav.perception.awareness import Awareness
-from kr_nav.sensing.readings import Scan, Unusable
+from kr_nav.sensing.readings import Unusable
 
 
 class AwarenessNode(CoreNode):
@@ -18,7 +18,7 @@ class AwarenessNode(CoreNode):
         self._awareness = Awareness(self.inputs)
         self._frame = self.frame
         self._publisher = self.create_publisher(PointCloud2, OBSTACLES, 5)
-        self.listen(Scan, sensor_qos(1))
+        self.listen_to_lidar()
         self.inbox.subscribe(Empty, RESET, lambda message: self._awareness.reset(), 1)
         self.create_subscription(PointCloud2, DETECTIONS, self._on_detections, sensor_qos(2))
 

@@ -55,6 +55,10 @@ class CoreNode(Node):
             qos,
         )
 
+    def listen_to_lidar(self) -> None:
+        """For the two nodes that need the latest sweep, but fit nothing to it."""
+        self.listen(readings.Scan, sensor_qos(1))
+
     def catch_up(self) -> None:
         """Read the clock and the inbox."""
         self.now = self.get_clock().now().nanoseconds / 1e9

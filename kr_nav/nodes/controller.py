@@ -21,7 +21,7 @@ from kr_nav.nodes.markers import Markers
 from kr_nav.nodes.spin import spin
 from kr_nav.nodes.status import to_status
 from kr_nav.perception.ellipses import Ellipses
-from kr_nav.sensing.readings import Fix, Goal, Sample, Scan, Unusable
+from kr_nav.sensing.readings import Fix, Goal, Sample, Unusable
 
 HEARTBEAT = 0.5  # s between reports when nothing changes
 FROZEN = 0.9  # s of real time without a step, after which the ROS clock has stopped
@@ -44,7 +44,7 @@ class ControllerNode(CoreNode):
         self._reported = -math.inf
         self._is_simulated = self.get_parameter("use_sim_time").value
 
-        self.listen(Scan, sensor_qos(1))
+        self.listen_to_lidar()
         self.listen(Fix, sensor_qos(5))
         self.listen(Goal, 1)
         self.listen(Sample, sensor_qos(1))
@@ -118,7 +118,7 @@ class ControllerNode(CoreNode):
         self._resets.publish(Empty())
         self._markers.path.clear()
         response.success = True
-        response.message = "obstacles, slope, goal and the fence's centre are forgotten"
+        response.message = "obstacles, slope, goal and the geofence's centre are forgotten"
         return response
 
 

@@ -18,7 +18,7 @@ _LEVELS = {
 def to_status(decision: Decision, warnings: Sequence[str], node_name: str) -> DiagnosticStatus:
     roll, pitch = decision.imu_error
     figures = {name: getattr(decision, name) for name in ("k", "f0", "slope", "clearance", "height")}
-    figures |= {"imu_roll_error": roll, "imu_pitch_error": pitch}
+    figures |= {"imu_roll_error": roll, "imu_pitch_error": pitch, **decision.figures}
     values = {"reason": decision.reason, **{name: f"{figure:.6g}" for name, figure in figures.items()}}
     values["warnings"] = " | ".join(warnings)
     return DiagnosticStatus(

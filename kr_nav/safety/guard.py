@@ -12,6 +12,7 @@ from kr_nav.safety import stopping
 from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.sweep import Sweep
 
+BLIND = "ranges do not cover the way ahead; clean the lidar, and check lidar_pose and ignored_sectors"
 _NONE = np.zeros(0, dtype=complex)
 
 
@@ -48,6 +49,14 @@ class Guard:
             self._nearest = sweep.pose.to_world(complex(returns[lengths.argmin()]))
             if len(near := returns[lengths < reach]):
                 self.near, self.thinned = sweep.pose.to_world(near), sweep.pose.to_world(_thinned(near))
+
+    def problems(self) -> list[str]:
+        """Why the latest sweep is no view to drive on."""
+        return [f"{self.inputs.lidar.topic}: {BLIND}"] * self.is_blind
+
+    def figures(self) -> dict[str, float]:
+        """Further values for the status, by key."""
+        return {}
 
     def speed_limit(self, sent: Sequence[float], angular: float) -> float:
         if not len(self.near):

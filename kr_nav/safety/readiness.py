@@ -5,24 +5,22 @@ from __future__ import annotations
 import math
 
 from kr_nav.sensing.inputs import Inputs
-from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Sample, Scan
+from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Sample
 
 SLOW_TIMEOUT = 2.0  # s, for GPS and the user's own sensor
 NOTABLE_SKEW = 0.15  # s
 GYRO_RATIOS = -0.5, 5.0  # of the gyro's turn to the wheels', beyond which no skid explains it
-BLIND = "ranges do not cover the way ahead; clean the lidar, and check lidar_pose and ignored_sectors"
 
 
 def hindrances(
-    inputs: Inputs, is_blind: bool, topic: str, obstacles_arrival: float, now: float
+    inputs: Inputs, of_guard: list[str], topic: str, obstacles_arrival: float, now: float
 ) -> tuple[list[str], list[str]]:
     """Why f0, which comes from `topic`, cannot be estimated; and why else the robot cannot drive."""
     timeout = {Goal.topic: math.inf, Sample.topic: SLOW_TIMEOUT}.get(topic)
     of_objective = inputs.problems([Odometry.topic], now) + inputs.problems([topic], now, timeout)
-    others = inputs.problems([Scan.topic], now)
+    others = inputs.problems([inputs.lidar.topic], now)
     if not others and inputs.sweep is not None:
-        if is_blind:
-            others.append(f"scan: {BLIND}")
+        others += of_guard
         if now - obstacles_arrival > inputs.parameters.input_timeout:
             others.append(
                 "kr_nav/obstacles: stale or absent; check that lidar_node and awareness_node are running"
@@ -44,7 +42,7 @@ def warnings(inputs: Inputs, now: float) -> tuple[str, ...]:
             f"{why} (height comes from slope alone)"
             for why in inputs.problems([Fix.topic], now, SLOW_TIMEOUT)
         ]
-    for topic in (Scan.topic, Imu.topic, Odometry.topic):
+    for topic in (inputs.lidar.topic, Imu.topic, Odometry.topic):
         stream = inputs.streams[topic]
         if abs(stream.skew) > NOTABLE_SKEW:
             side = "behind" if stream.skew > 0 else "ahead of"

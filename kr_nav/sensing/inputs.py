@@ -11,9 +11,9 @@ from kr_nav.sensing.ego_motion import EgoMotion
 from kr_nav.sensing.frames import Frames, Lookup
 from kr_nav.sensing.goals import Goals
 from kr_nav.sensing.lidar import LidarInput
-from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Reading, Sample, Scan, Unusable, require_finite
+from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Reading, Sample, Unusable, require_finite
 from kr_nav.sensing.stream import REWIND, Stream, Streams
-from kr_nav.sensing.sweep import Sweep, duration_of
+from kr_nav.sensing.sweep import Sweep
 
 STEP_BACK = 0.01  # s by which the computer's clock may be slewed without having turned back
 _BACKWARDS = "header.stamp runs backwards; check that only one node publishes this topic"
@@ -32,7 +32,7 @@ class Inputs:
         self.epoch += 1
         self.streams, self.frames = Streams(self.streams.now), Frames(self._lookup)
         self.ego, self.goals = EgoMotion(self.streams), Goals(self.streams, self.frames)
-        self.lidar = LidarInput(self.ego, self.frames)
+        self.lidar = LidarInput(self.ego, self.frames, self.parameters)
         self.sweep: Sweep | None = None
         self.fix: Fix | None = None
         self.sample: Sample | None = None  # its gradient in the track frame
@@ -48,7 +48,7 @@ class Inputs:
     def take(self, reading: Reading, now: float) -> bool:
         """Take a reading that arrived at `now`, and say whether it could be used."""
         self.tick(now)
-        is_periodic = isinstance(reading, Scan | Imu | Odometry)
+        is_periodic = not isinstance(reading, Fix | Goal | Sample)
         try:
             require_finite("header.stamp", reading.stamp)
             stamp = reading.stamp or now  # some drivers leave it at zero
@@ -64,8 +64,8 @@ class Inputs:
             stream.fault = "header.stamp has stopped advancing; restart the driver"
             return True
         stream.arrival, stream.fault, stream.stamp, stream.skew = now, "", stamp, now - stamp
-        if isinstance(reading, Scan) and reading.stamp:
-            stream.skew -= duration_of(reading)  # the stamp is the first beam's
+        if reading.topic == self.lidar.topic and reading.stamp:
+            stream.skew -= self.lidar.lag
         elif self.goals.unplaced is not None and isinstance(reading, Odometry):
             self.take(self.goals.unplaced, now)
         return True
@@ -79,12 +79,12 @@ class Inputs:
         """The robot's pose in the track and odometry frames when the scan with this stamp was taken."""
         if self.sweep is not None and self.sweep.stamp == scan_stamp:
             return self.sweep.pose, self.sweep.odometry
-        return self.ego.poses_near((scan_stamp or self.streams.now) - self.streams[Scan.topic].offset)
+        return self.ego.poses_near((scan_stamp or self.streams.now) - self.streams[self.lidar.topic].offset)
 
     def _turn_back(self, topic: str, stamp: float) -> None:
         """Deal with a stamp older than the last."""
         if self.streams[topic].stamp - stamp <= REWIND:
-            if topic != Scan.topic:
+            if topic != self.lidar.topic:
                 raise Unusable(_BACKWARDS)
         elif topic == Odometry.topic or not self.ego.track.history:
             since, self._rewound = self.streams.now - self._rewound, self.streams.now
@@ -105,8 +105,6 @@ class Inputs:
                 ego.attitude.take(reading, stamp, mount, ego.track.standing, ego.track.push)
             case Odometry():
                 self._take_odometry(reading, stamp)
-            case Scan():
-                self.sweep = self.lidar.sweep_of(reading, stamp, self.parameters)
             case Fix():
                 if reading.status < 0:
                     raise Unusable(f"status is {reading.status}, no fix; give the antenna a view of the sky")
@@ -119,6 +117,8 @@ class Inputs:
                 pose, odometry = ego.poses_near(stamp)
                 frame = pose @ odometry.inverse() @ frames.in_odometry(reading.frame or frames.base, odometry)
                 self.sample = Sample(stamp, reading.value, reading.gradient * frame.heading)
+            case _:
+                self.sweep = self.lidar.sweep_of(reading, stamp, self.parameters)
 
     def _take_odometry(self, odometry: Odometry, stamp: float) -> None:
         is_first = not self.ego.track.history
@@ -127,6 +127,6 @@ class Inputs:
         self.frames.base = odometry.child_frame or self.frames.base
         if is_first and self.sweep is not None:  # what was seen until now was placed without a pose
             self.epoch += 1
-            self.sweep, self.streams[Scan.topic] = None, Stream()
+            self.sweep, self.streams[self.lidar.topic] = None, Stream()
         if has_leapt and self.goals.current is not None:
             self.goals.drop("the pose on odom leapt, and took the goal along; send it again")

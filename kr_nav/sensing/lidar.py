@@ -12,8 +12,10 @@ from kr_nav.sensing.readings import Imu, Scan
 
 
 class LidarInput:
-    def __init__(self, ego: EgoMotion, frames: Frames) -> None:
+    def __init__(self, ego: EgoMotion, frames: Frames, parameters: Parameters) -> None:
         self.ego, self.frames, self._blanks = ego, frames, BlankScans()
+        self.topic = Scan.topic  # the one that it reads
+        self.lag = 0.0  # s from the latest sweep's stamp to its last beam
 
     def sweep_of(self, scan: Scan, stamp: float, parameters: Parameters) -> sweeps.Sweep:
         sweeps.check(scan)
@@ -28,4 +30,5 @@ class LidarInput:
         mount = self.frames.mount("lidar_pose", parameters.lidar_pose, scan.frame)
         sweep = sweeps.level(scan, mount, stance, parameters)
         self._blanks.check(sweep, scan.range_max)
+        self.lag = duration
         return sweep

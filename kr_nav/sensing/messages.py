@@ -46,7 +46,9 @@ def fill(message: Any, reading: Reading) -> Any:
             message.status.status, message.altitude = reading.status, float(reading.altitude)
             message.latitude, message.longitude = float(reading.latitude), float(reading.longitude)
             if math.isfinite(reading.variance):
-                message.position_covariance[::4] = reading.variance
+                level = reading.horizontal_variance
+                message.position_covariance[::4] = level if math.isfinite(level) else reading.variance
+                message.position_covariance[8] = reading.variance
                 message.position_covariance_type = _DIAGONAL_KNOWN
         case Goal():
             _set(message.pose.position, (reading.position.real, reading.position.imag))

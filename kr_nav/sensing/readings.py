@@ -105,7 +105,7 @@ class Odometry:
 
 @dataclass(frozen=True, slots=True)
 class Fix:
-    """GPS. Only the height is used; its `variance` is NaN where the receiver does not know it."""
+    """GPS. `variance` is the height's. Both variances are NaN where the receiver does not know them."""
 
     topic: ClassVar[str] = "gps/fix"
     stamp: float
@@ -114,11 +114,16 @@ class Fix:
     status: int = 0
     latitude: float = math.nan
     longitude: float = math.nan
+    horizontal_variance: float = math.nan  # on the worse axis
+    frame: str = ""
 
     @classmethod
     def of(cls, m: Any) -> Fix:
-        variance = float(m.position_covariance[8]) if m.position_covariance_type else math.nan
-        return cls(seconds(m.header.stamp), m.altitude, variance, m.status.status, m.latitude, m.longitude)
+        east, north, up = map(
+            float, m.position_covariance[::4] if m.position_covariance_type else [math.nan] * 3
+        )
+        place = m.latitude, m.longitude, max(east, north)
+        return cls(seconds(m.header.stamp), m.altitude, up, m.status.status, *place, m.header.frame_id)
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ import math
 from collections import deque
 from statistics import median
 
-from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Sample, Scan
+from kr_nav.sensing.readings import Imu, Odometry
 
 # A stamp that trails the odometry's by more than latency could, or leads it, comes from another clock.
 MOST_LAG, MOST_LEAD = 0.5, 0.12  # s
@@ -50,8 +50,10 @@ class Streams(dict[str, Stream]):
     """By topic. `now` is this computer's time."""
 
     def __init__(self, now: float) -> None:
-        super().__init__({kind.topic: Stream() for kind in (Scan, Imu, Odometry, Fix, Goal, Sample)})
         self.now = now
+
+    def __missing__(self, topic: str) -> Stream:
+        return self.setdefault(topic, Stream())
 
     def is_fresh(self, topic: str) -> bool:
         return self.now - self[topic].arrival < MOST_LAG

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,6 +35,8 @@ class Sweep:
     known: Array  # it ends on something, or met nothing in all its range
     masked: Array  # the robot's own body blocks it, or the lidar failed to measure it
     too_close: Array  # something is nearer than the lidar can measure
+    #: Returns that a 3-D lidar shows to be ground, thinned: rows of x, y and height above the base.
+    ground: Array = field(default_factory=lambda: np.zeros((0, 3)))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 import os
 import socket
 
-from kr_nav.sim import isolation
+from kr_nav.launching import isolation
 
 
 def test_a_run_is_held_to_this_computer_and_a_domain_of_its_own(monkeypatch):

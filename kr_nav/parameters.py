@@ -53,6 +53,12 @@ class Parameters:
     )
     input_timeout: float = setting(0.35, "Silence on an input that stops the robot", "s", low=0.05, high=5)
 
+    lidar_input: str = setting(
+        "scan", "The lidar's topic: a 2-D LaserScan, or a 3-D PointCloud2", choices=("scan", "points")
+    )
+    step_height: float = setting(
+        0.12, "The tallest thing that the robot drives over, as a 3-D lidar judges it", "m", low=0.02, high=1
+    )
     lidar_pose: tuple[float, ...] = setting(
         (), _MOUNT.format("lidar"), "m, rad", low=-7, high=7, lengths=(0, 6)
     )

@@ -6,7 +6,7 @@ from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import Imu, LaserScan, NavSatFix
+from sensor_msgs.msg import Imu, LaserScan, NavSatFix, PointCloud2
 
 from kr_nav.nodes.declarations import declare, follow_changes
 from kr_nav.nodes.inbox import Inbox
@@ -19,6 +19,7 @@ DETECTIONS, OBSTACLES, STATUS = "kr_nav/detections", "kr_nav/obstacles", "kr_nav
 RESET = "kr_nav/_reset"  # hidden: how the controller passes its reset service on to the awareness node
 MESSAGES: dict[type[readings.Reading], type] = {
     readings.Scan: LaserScan,
+    readings.Cloud: PointCloud2,
     readings.Imu: Imu,
     readings.Odometry: Odometry,
     readings.Fix: NavSatFix,

@@ -8,7 +8,7 @@ from kr_nav.sensing import sweep as sweeps
 from kr_nav.sensing.blank_scans import BlankScans
 from kr_nav.sensing.ego_motion import EgoMotion
 from kr_nav.sensing.frames import Frames
-from kr_nav.sensing.readings import Imu, Scan
+from kr_nav.sensing.readings import Cloud, Imu, Scan, Unusable
 
 
 class LidarInput:
@@ -17,7 +17,9 @@ class LidarInput:
         self.topic = Scan.topic  # the one that it reads
         self.lag = 0.0  # s from the latest sweep's stamp to its last beam
 
-    def sweep_of(self, scan: Scan, stamp: float, parameters: Parameters) -> sweeps.Sweep:
+    def sweep_of(self, scan: Scan | Cloud, stamp: float, parameters: Parameters) -> sweeps.Sweep:
+        if not isinstance(scan, Scan):
+            raise Unusable("clouds are not read yet")
         sweeps.check(scan)
         ego, streams, duration = self.ego, self.ego.streams, sweeps.duration_of(scan)
         streams.match(Scan.topic, streams.now - stamp - duration)

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from importlib import import_module
 from typing import Any
 
-from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Reading, Sample, Scan
+import numpy as np
+
+from kr_nav.sensing.point_fields import FLOAT32
+from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Reading, Sample, Scan
 
 TYPES = {
     Scan: "sensor_msgs/msg/LaserScan",
+    Cloud: "sensor_msgs/msg/PointCloud2",
     Imu: "sensor_msgs/msg/Imu",
     Odometry: "nav_msgs/msg/Odometry",
     Fix: "sensor_msgs/msg/NavSatFix",
@@ -28,6 +34,8 @@ def fill(message: Any, reading: Reading) -> Any:
                 setattr(message, name, float(getattr(reading, name)))
             message.angle_max = float(reading.angle_min + reading.angle_increment * (len(reading.ranges) - 1))
             message.ranges = _like(message.ranges, reading.ranges.astype("float32"))
+        case Cloud():
+            _fill_cloud(message, reading)
         case Imu():
             for name in ("orientation", "angular_velocity", "linear_acceleration"):
                 if getattr(reading, name) is None:
@@ -56,6 +64,33 @@ def fill(message: Any, reading: Reading) -> Any:
         case Sample():
             _set(message.vector, (reading.gradient.real, reading.gradient.imag, reading.value))
     return message
+
+
+def _fill_cloud(message: Any, cloud: Cloud) -> None:
+    names = ["x", "y", "z", "time"][: 3 + (cloud.times is not None)]
+    rows = np.empty((len(cloud.points), len(names)), "<f4")
+    rows[:, :3] = cloud.points
+    if cloud.times is not None:
+        rows[:, 3] = cloud.times
+    field = _point_field(message)
+    message.fields = [
+        field(name=name, offset=4 * i, datatype=FLOAT32, count=1) for i, name in enumerate(names)
+    ]
+    message.height, message.width, message.point_step, message.row_step = (
+        1,
+        len(rows),
+        4 * len(names),
+        rows.nbytes,
+    )
+    message.is_bigendian, message.is_dense = False, bool(np.isfinite(rows).all())
+    message.data = _like(message.data, rows.reshape(-1).view(np.uint8))
+
+
+def _point_field(cloud: Any) -> Callable[..., Any]:
+    """The PointField class of whichever library made this PointCloud2."""
+    if hasattr(cloud, "__msgtype__"):
+        return import_module(type(cloud).__module__).sensor_msgs__msg__PointField
+    return import_module("sensor_msgs.msg").PointField
 
 
 def _set(target: Any, values: tuple[float, ...]) -> None:

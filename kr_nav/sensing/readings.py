@@ -13,6 +13,7 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.geometry import Quaternion, Vector
+from kr_nav.sensing.point_fields import Malformed, decode
 
 
 class Unusable(Exception):
@@ -59,6 +60,26 @@ class Scan:
     def of(cls, m: Any) -> Scan:
         limits = m.angle_min, m.angle_increment, m.range_min, m.range_max, m.time_increment
         return cls(seconds(m.header.stamp), np.asarray(m.ranges), *limits, m.header.frame_id)
+
+
+@dataclass(frozen=True, slots=True)
+class Cloud:
+    """A 3-D lidar's sweep: rows of x, y and z in its own frame. A row of NaN or zeros is no return."""
+
+    topic: ClassVar[str] = "points"
+    stamp: float
+    points: Array
+    times: Array | None = None  # of each point, in seconds after the stamp
+    frame: str = ""
+    fault: str = ""  # why the message could not be decoded
+
+    @classmethod
+    def of(cls, m: Any) -> Cloud:
+        stamp = seconds(m.header.stamp)
+        try:
+            return cls(stamp, *decode(m, stamp), m.header.frame_id)
+        except Malformed as fault:
+            return cls(stamp, np.zeros((0, 3), np.float32), None, m.header.frame_id, str(fault))
 
 
 @dataclass(frozen=True, slots=True)
@@ -153,4 +174,4 @@ class Sample:
         return cls(seconds(m.header.stamp), m.vector.z, complex(m.vector.x, m.vector.y), m.header.frame_id)
 
 
-Reading = Scan | Imu | Odometry | Fix | Goal | Sample
+Reading = Scan | Cloud | Imu | Odometry | Fix | Goal | Sample

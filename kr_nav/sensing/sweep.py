@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -37,6 +38,7 @@ class Sweep:
     too_close: Array  # something is nearer than the lidar can measure
     #: Returns that a 3-D lidar shows to be ground, thinned: rows of x, y and height above the base.
     ground: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    digest: int = 0  # of the raw ranges or points: the same again from a driver that has frozen
 
 
 @dataclass(frozen=True)
@@ -122,6 +124,7 @@ def level(scan: Scan, mount: Sequence[float], stance: Stance, parameters: Parame
         known=known & seen,
         masked=masked,
         too_close=too_close & seen,
+        digest=zlib.crc32(scan.ranges.tobytes()),
     )
 
 

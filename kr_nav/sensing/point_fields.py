@@ -13,7 +13,7 @@ FLOAT32 = 7
 _CODES = dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4", "f8"), start=1))  # PointField's datatypes
 #: What Velodyne, Ouster, Hesai and RoboSense, and Livox drivers call a point's time.
 TIME_FIELDS = ("time", "t", "timestamp", "offset_time")
-LONGEST_SWEEP = 0.5  # s
+SHORTEST_SWEEP, LONGEST_SWEEP = 0.001, 0.5  # s
 
 
 class Malformed(ValueError):
@@ -67,6 +67,7 @@ def _seconds(times: Array, stamp: float) -> Array | None:
     first, last = float(times.min()), float(times.max())
     for unit in (1.0, 1e-9) if times.dtype.kind == "f" else (1e-9,):
         for zero in (0.0, stamp):
-            if zero - LONGEST_SWEEP < first * unit < last * unit < zero + LONGEST_SWEEP:
+            is_near = zero - LONGEST_SWEEP < first * unit and last * unit < zero + LONGEST_SWEEP
+            if is_near and (last - first) * unit > SHORTEST_SWEEP:
                 return ((times * unit - zero) if zero or unit != 1 else times).astype(np.float32).ravel()
     return None

@@ -12,7 +12,7 @@ from kr_nav.control.law import Law
 from kr_nav.perception.ellipses import Shapes
 from kr_nav.pipeline import Pipeline
 from kr_nav.sensing.inputs import Inputs
-from kr_nav.sensing.readings import Reading, Scan
+from kr_nav.sensing.readings import Cloud, Reading, Scan
 from kr_nav.sim.score import Result
 from kr_nav.sim.simulator import Simulator
 from kr_nav.sim.world import World
@@ -56,12 +56,12 @@ class LocalClimb(Climb):
 
     def step(self) -> Frame:
         simulator, readings = self.simulator, self.simulator.step()
-        command = obstacles = None
+        command, obstacles, now = None, None, simulator.clock
         for reading in readings:
-            if self.pipeline.take(reading, simulator.now) and isinstance(reading, Scan):
+            if self.pipeline.take(reading, now) and isinstance(reading, Scan | Cloud):
                 obstacles = self.pipeline.obstacles
         if simulator.is_due(1 / PERIOD):
-            decision = self.pipeline.step(simulator.now)
+            decision = self.pipeline.step(now)
             self._status = decision.state, decision.reason
             if decision.send:
                 simulator.command = command = decision.linear, decision.angular

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,23 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.files.height_grid import read_grid
 from kr_nav.sim.scenario import Terrain
+from kr_nav.sim.summits import summit_cell
 
 FOOT = 0.2  # share of the dome's height over which it blends into the plain
 PLAIN = 8.0  # m of level ground round a dome
+CELL = 0.2  # m between the heights that wheels and beams meet
 WAVES = 40  # that make up the bumps
+
+
+@lru_cache(maxsize=2)
+def _surface(path: Path, saved: int, cell: float) -> tuple[Array, Any]:
+    """Heights above the lowest, and their spline. Benchmarks grow many worlds on one file."""
+    from scipy.interpolate import RectBivariateSpline  # slow to import
+
+    grid = read_grid(path)
+    grid = grid - grid.min()
+    north, east = (cell * np.arange(size) for size in grid.shape)
+    return grid, RectBivariateSpline(east, north, grid.T, kx=min(3, len(east) - 1), ky=min(3, len(north) - 1))
 
 
 class Land:
@@ -24,13 +38,11 @@ class Land:
         self.terrain = terrain
         self._spline: Any = None
         if terrain.grid:
-            from scipy.interpolate import RectBivariateSpline  # slow to import
-
-            grid = read_grid(Path(terrain.grid))
-            north, east = (terrain.cell * np.arange(size) for size in grid.shape)
-            degrees = {"kx": min(3, len(east) - 1), "ky": min(3, len(north) - 1)}
-            self._spline = RectBivariateSpline(east, north, (grid - grid.min()).T, **degrees)
-            self.low, self.high = 0j, complex(east[-1], north[-1])
+            path = Path(terrain.grid)
+            saved = path.stat().st_mtime_ns if path.exists() else 0
+            self._grid, self._spline = _surface(path.absolute(), saved, terrain.cell)
+            rows, columns = self._grid.shape
+            self.low, self.high = 0j, terrain.cell * complex(columns - 1, rows - 1)
         else:
             (a, b), cos, sin = terrain.radii, math.cos(terrain.angle), math.sin(terrain.angle)
             self.high = complex(math.hypot(a * cos, b * sin) + PLAIN, math.hypot(a * sin, b * cos) + PLAIN)
@@ -62,6 +74,29 @@ class Land:
             height = height + self.terrain.bumps * math.sqrt(2 / WAVES) * ripple
         return height
 
+    def patch(self, east: Array, north: Array) -> Array:
+        """`height` on a lattice, a row for each northing, at a small part of its cost."""
+        heights = (
+            self.hill(east + 1j * north[:, None]) if self._spline is None else self._spline(east, north).T
+        )
+        if not self.terrain.bumps:
+            return heights
+        across = np.exp(1j * (np.outer(north, self._waves.imag) + self._phases))
+        ripples = (across @ np.exp(1j * np.outer(self._waves.real, east))).real
+        return heights + self.terrain.bumps * math.sqrt(2 / WAVES) * ripples
+
+    def window(self, middle: complex, reach: float) -> tuple[Array, Array]:
+        """The eastings and northings, about CELL apart, that cover a square. Every window shares them."""
+        size, offset = self.high - self.low, middle - self.low
+
+        def marks(side: float, at: float) -> Array:
+            cells = math.ceil(side / CELL)
+            first = min(max(math.floor((at - reach) * cells / side), 0), cells - 1)
+            last = max(min(math.ceil((at + reach) * cells / side), cells), first + 1)
+            return np.arange(first, last + 1) * (side / cells)
+
+        return self.low.real + marks(size.real, offset.real), self.low.imag + marks(size.imag, offset.imag)
+
     def slope(self, point: complex) -> complex:
         east, west, north, south = self.height(point + 0.15 * np.array([1, -1, 1j, -1j]))
         return complex(east - west, north - south) / 0.3
@@ -75,9 +110,16 @@ class Land:
         return self.low + east + 1j * north[:, None]
 
     def summit(self, point: complex) -> complex:
-        """The top of the hill that `point` is on. A grid may have several."""
+        """The top that `point` belongs to. On a grid, a knob of under 1 m prominence is not one."""
         if self._spline is None:
             return 0j
+        cell, (rows, columns) = self.terrain.cell, self._grid.shape
+        nearest = (
+            min(max(round(point.imag / cell), 0), rows - 1),
+            min(max(round(point.real / cell), 0), columns - 1),
+        )
+        row, column = summit_cell(self._grid, nearest)
+        point = cell * complex(column, row)
         steps = 0.05 * np.append(0, np.exp(2j * np.pi * np.arange(16) / 16))
         while True:
             around = point + steps

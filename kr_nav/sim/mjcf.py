@@ -1,112 +1,107 @@
-"""A world as a MuJoCo model."""
+"""The robot and what lies round it, as a MuJoCo model."""
 
 from __future__ import annotations
 
 import mujoco
 import numpy as np
 
-from kr_nav.arrays import Array
-from kr_nav.geometry import quaternion
-from kr_nav.sim.bodies import BOULDER_HEIGHT, TRUNK_HEIGHT, WALL_HEIGHT
-from kr_nav.sim.walkers import RADIUS as WALKER_RADIUS
+from kr_nav.sim import walkers
+from kr_nav.sim.land import CELL
+from kr_nav.sim.robot import MAST_RADIUS, Robot, SkidSteer
+from kr_nav.sim.solids import Solids, solids_of
 from kr_nav.sim.world import World
 
 TIME_STEP = 1 / 120  # s
-CELL = 0.2  # m, of the height field
-ROBOT_GROUP = 1  # of geoms, hidden from the lidar
+BODY = ("body", "mast")  # the geoms whose touch is a contact
 _RIM = np.exp(2j * np.pi * np.arange(96) / 96)
-# The wheels meet only the ground, and the drum only obstacles.
+# The wheels meet the ground and what is low enough to drive over; the body meets all but the ground.
 _GROUND, _WHEEL = 'contype="0" conaffinity="1"', 'contype="1" conaffinity="0" priority="1"'
-_OBSTACLE, _DRUM = 'contype="0" conaffinity="2"', 'contype="2" conaffinity="0"'
+_OBSTACLE, _LOW = 'contype="0" conaffinity="2"', 'contype="0" conaffinity="3"'
+_BODY = 'contype="2" conaffinity="0"'
 
 
 def _text(*values: float) -> str:
-    return " ".join(f"{value:.9g}" for value in values)
+    return " ".join(f"{value:.12g}" for value in values)
 
 
-def build_model(world: World) -> mujoco.MjModel:
-    land = world.land
-    heights = land.height(land.lattice(CELL))
+def build_model(world: World, middle: complex, reach: float) -> mujoco.MjModel:
+    """Only the square within `reach` of `middle`. The robot's pose is left for the caller to set."""
+    land, robot, bodies = world.land, world.robot, world.bodies.near(middle, reach)
+    east, north = land.window(middle, reach)
+    heights = land.patch(east, north)
+    if len(bodies.ditches):
+        # A cell in from the edge, so that the slope between two heights never starts outside the ditch.
+        inside = bodies.ditches.distance((east + 1j * north[:, None]).ravel()) < -CELL
+        heights = heights + (inside * bodies.ditches.top[:, None]).min(axis=0).reshape(heights.shape)
     lowest, relief = heights.min(), max(np.ptp(heights), 0.01)
-    half = land.high - land.middle
-    meshes, boulders = _boulders(world)
-    walker = f'<body mocap="true"><geom type="cylinder" size="{WALKER_RADIUS} 1.5" {_OBSTACLE}/></body>'
+    solids = solids_of(bodies, land)
+    tops = solids.center[:, 2] + solids.half[:, 0] - land.height(solids.center[:, :2] @ [1, 1j])
+    is_low = (np.abs(solids.axes[:, 2, 2]) < 0.7) & (tops < robot.drum[0])
+    meshes, geoms = _scenery(solids, is_low.tolist())
+    person = f'<geom type="cylinder" size="{walkers.RADIUS} 1.5" {_OBSTACLE}/>'
+    motors = "".join(f'<velocity joint="wheel{index}" kv="50"/>' for index in range(len(robot.wheels)))
     model = mujoco.MjModel.from_xml_string(f"""
     <mujoco>
       <compiler angle="radian"/>
+      <size memory="4M"/>
       <option timestep="{TIME_STEP}" integrator="implicitfast" cone="elliptic" impratio="20"/>
       <asset>
-        <hfield name="land" nrow="{heights.shape[0]}" ncol="{heights.shape[1]}"
-                size="{_text(half.real, half.imag, relief, 1)}"/>
+        <hfield name="land" nrow="{len(north)}" ncol="{len(east)}"
+                size="{_text(np.ptp(east) / 2, np.ptp(north) / 2, relief, 1)}"/>
         {meshes}
       </asset>
       <worldbody>
-        <geom type="hfield" hfield="land" {_GROUND}
-              pos="{_text(land.middle.real, land.middle.imag, lowest)}"/>
-        {_robot(world)} {_trunks(world)} {boulders} {_walls(world)} {walker * len(world.crossings)}
+        <geom type="hfield" hfield="land" pos="{_text(east.mean(), north.mean(), lowest)}" {_GROUND}/>
+        {_robot(robot)} {geoms} {f'<body mocap="true">{person}</body>' * len(world.crossings)}
       </worldbody>
-      <actuator>
-        <velocity joint="left" kv="50"/>
-        <velocity joint="right" kv="50"/>
-      </actuator>
+      <actuator>{motors}</actuator>
     </mujoco>""")
     model.hfield_data[:] = ((heights - lowest) / relief).ravel()
     return model
 
 
-def _robot(world: World) -> str:
-    robot, start = world.robot, world.start
-    height, roll, pitch = world.stance
-    x, y, z, w = quaternion(roll, pitch, start.yaw)
-    bottom, top = robot.drum
-    ball = f'type="sphere" size="{robot.wheel_radius}" group="{ROBOT_GROUP}" {_WHEEL}'
+def _robot(robot: Robot) -> str:
+    (bottom, top), (x, y) = robot.drum, robot.lidar_pose[:2]
+    ball = f'type="sphere" size="{robot.wheel_radius}" {_WHEEL}'
     wheels = "".join(
-        f"""<body pos="{_text(0, side * robot.track / 2, robot.wheel_radius)}">
-              <joint name="{name}" axis="0 1 0" armature="0.2"/>
+        f"""<body pos="{_text(place.real, place.imag, robot.wheel_radius)}">
+              <joint name="wheel{index}" axis="0 1 0" armature="0.2"/>
               <geom {ball} mass="{robot.wheel_mass}" friction="{robot.friction}"/>
             </body>"""
-        for name, side in (("left", 1), ("right", -1))
+        for index, place in enumerate(robot.wheels)
     )
+    if isinstance(robot, SkidSteer):
+        shape, caster = (
+            f'type="box" size="{_text(robot.length / 2, robot.width / 2, (top - bottom) / 2)}"',
+            "",
+        )
+    else:
+        shape = f'type="cylinder" size="{_text(robot.radius, (top - bottom) / 2)}"'
+        caster = f'<geom {ball} pos="{_text(robot.caster_x, 0, robot.wheel_radius)}" condim="1"/>'
     return f"""
-    <body name="robot" pos="{_text(start.position.real, start.position.imag, height)}"
-          quat="{_text(w, x, y, z)}">
+    <body name="robot">
       <freejoint/>
       <inertial pos="{_text(*robot.center_of_mass)}" mass="{robot.mass}"
                 diaginertia="{_text(*robot.inertia)}"/>
-      <geom name="drum" type="cylinder" size="{robot.radius}" fromto="0 0 {bottom} 0 0 {top}"
-            group="{ROBOT_GROUP}" {_DRUM}/>
-      <geom {ball} pos="{_text(robot.caster_x, 0, robot.wheel_radius)}" condim="1"/>
-      {wheels}
+      <geom name="body" {shape} pos="0 0 {(bottom + top) / 2}" {_BODY}/>
+      <geom name="mast" type="cylinder" size="{MAST_RADIUS}" {_BODY}
+            fromto="{_text(x, y, bottom, x, y, robot.height)}"/>
+      {caster} {wheels}
     </body>"""
 
 
-def _trunks(world: World) -> str:
-    trunks = world.bodies.trunks
-    return "".join(
-        f'<geom type="cylinder" size="{radius}" {_OBSTACLE}'
-        f' fromto="{_text(place.real, place.imag, bottom, place.real, place.imag, top)}"/>'
-        for place, radius, bottom, top in zip(
-            trunks.center, trunks.a, *world.span(trunks.outline(), TRUNK_HEIGHT)
-        )
-    )
-
-
-def _boulders(world: World) -> tuple[str, str]:
+def _scenery(solids: Solids, is_low: list[bool]) -> tuple[str, str]:
     meshes, geoms = [], []
-    rims: Array = world.bodies.boulders.outline(compass=_RIM)
-    for index, (rim, *levels) in enumerate(zip(rims, *world.span(rims, BOULDER_HEIGHT))):
-        vertices = " ".join(_text(point.real, point.imag, z) for z in levels for point in rim)
-        meshes.append(f'<mesh name="boulder{index}" vertex="{vertices}"/>')
-        geoms.append(f'<geom type="mesh" mesh="boulder{index}" {_OBSTACLE}/>')
+    rows = zip(solids.center.tolist(), solids.axes[:, :2].reshape(-1, 6).tolist(), solids.half.tolist())
+    for index, (center, axes, (a, b, c)) in enumerate(rows):
+        if solids.is_box[index]:
+            shape = f'type="box" size="{_text(a, b, c)}"'
+        elif a == b:
+            shape = f'type="cylinder" size="{_text(a, c)}"'
+        else:
+            vertices = " ".join(_text(a * point.real, b * point.imag, z) for z in (-c, c) for point in _RIM)
+            meshes.append(f'<mesh name="boulder{index}" vertex="{vertices}"/>')
+            shape = f'type="mesh" mesh="boulder{index}"'
+        kind = _LOW if is_low[index] else _OBSTACLE
+        geoms.append(f'<geom {shape} pos="{_text(*center)}" xyaxes="{_text(*axes)}" {kind}/>')
     return "".join(meshes), "".join(geoms)
-
-
-def _walls(world: World) -> str:
-    walls = world.bodies.walls
-    return "".join(
-        f'<geom type="box" pos="{_text(center.real, center.imag, (bottom + top) / 2)}"'
-        f' euler="0 0 {angle}" size="{_text(half.real, half.imag, (top - bottom) / 2)}" {_OBSTACLE}/>'
-        for center, half, angle, bottom, top in zip(
-            walls.center, walls.half, walls.angle, *world.span(walls.spines(), WALL_HEIGHT)
-        )
-    )

@@ -6,15 +6,14 @@ import mujoco
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.geometry import Quaternion
+from kr_nav.geometry import Quaternion, quaternion, rotation
 from kr_nav.sim import mjcf
 from kr_nav.sim.walkers import Walkers
 from kr_nav.sim.world import World
 
 SETTLING = 0.5  # s of standing before the run begins
-_VISIBLE = (np.arange(6) != mjcf.ROBOT_GROUP).astype(np.uint8)
-# Later versions of MuJoCo also take an array for the surface normals.
-_NORMALS = [None] if "normal" in (mujoco.mj_multiRay.__doc__ or "").split("->")[0] else []
+ROAM = 3.0  # m that the robot may move before the model is built again round it
+Twist = tuple[float, float]  # m/s, rad/s
 
 
 class Physics:
@@ -22,62 +21,68 @@ class Physics:
 
     def __init__(self, world: World) -> None:
         self.world, self.robot = world, world.robot
-        self.model = mjcf.build_model(world)
-        self.data = mujoco.MjData(self.model)
         self.walkers = Walkers(world.crossings)
-        self._drum = self.model.geom("drum").id
-        self._speeds = np.zeros(2)
+        self._mount = rotation(*self.robot.lidar_pose[3:])
+        # What the base asks of its wheels, what of that takes hold, and the rest as an angle for each side.
+        self._asked = self._made = self._spun = (0.0, 0.0)
+        self._build(world.start.position)
+        height, roll, pitch = world.stance
+        x, y, z, w = quaternion(roll, pitch, world.start.yaw)
+        self.data.qpos[:7] = world.start.position.real, world.start.position.imag, height, w, x, y, z
         self.advance(SETTLING, (0.0, 0.0))
 
-    @property
-    def position(self) -> Array:
-        return self.data.qpos[:3]
-
-    @property
-    def place(self) -> complex:
-        return complex(self.data.qpos[0], self.data.qpos[1])
-
-    @property
-    def orientation(self) -> Quaternion:
-        w, x, y, z = self.data.qpos[3:7].tolist()
-        return x, y, z, w
-
-    @property
-    def rotation(self) -> Array:
-        matrix = np.empty(9)
-        mujoco.mju_quat2Mat(matrix, self.data.qpos[3:7])
-        return matrix.reshape(3, 3)
+    def _build(self, middle: complex) -> None:
+        self._middle = middle
+        self.model = mjcf.build_model(self.world, middle, ROAM + self.robot.radius + self.robot.height + 0.5)
+        self.data = mujoco.MjData(self.model)
+        self._body = {self.model.geom(name).id for name in mjcf.BODY}
 
     @property
     def velocity(self) -> Array:
         """In the world frame."""
         return self.data.qvel[:3]
 
-    @property
-    def wheel_angles(self) -> Array:
-        return self.data.qpos[7:9]
+    def lidar_pose(self) -> tuple[Array, Array]:
+        return self.position + self.rotation @ self.robot.lidar_pose[:3], self.rotation @ self._mount
 
-    def advance(self, dt: float, command: tuple[float, float]) -> None:
-        robot = self.robot
-        most = dt * np.array([robot.acceleration, robot.angular_acceleration])
-        self._speeds += np.minimum(np.maximum(command - self._speeds, -most), most)
-        linear, rim = self._speeds[0], self._speeds[1] * robot.track / 2
-        self.data.ctrl[:] = (linear - rim) / robot.wheel_radius, (linear + rim) / robot.wheel_radius
+    def advance(self, dt: float, command: Twist, grip: Twist = (1.0, 1.0)) -> None:
+        """`grip` is the share of the command's speed, and of its turn, that moves the robot."""
+        self._asked = self._ramp(self._asked, command, dt)
+        self._made = self._ramp(self._made, (grip[0] * command[0], grip[1] * command[1]), dt)
+        asked, made = self._wheel_speeds(self._asked), self._wheel_speeds(self._made)
+        self._spun = self._spun[0] + dt * (asked[0] - made[0]), self._spun[1] + dt * (asked[1] - made[1])
+        self.data.ctrl[:] = made * (len(self.robot.wheels) // 2)
         if len(self.walkers.places):
-            self.walkers.advance(dt, self.place, robot.radius)
+            self.walkers.advance(dt, complex(*self.data.qpos[:2]), self.robot.radius)
             places = self.walkers.places
             self.data.mocap_pos[:] = np.array(
                 [places.real, places.imag, self.world.land.hill(places) + 0.5]
             ).T
         mujoco.mj_step(self.model, self.data, round(dt / mjcf.TIME_STEP))
+        self._observe()
+        if abs(self.place - self._middle) > ROAM:
+            old = self.data
+            self._build(self.place)
+            for name in ("qpos", "qvel", "qacc_warmstart"):
+                getattr(self.data, name)[:] = getattr(old, name)
 
-    def is_touching(self) -> bool:
-        return self._drum in self.data.contact.geom.ravel().tolist()
+    def _observe(self) -> None:
+        pose, matrix = self.data.qpos.copy(), np.empty(9)
+        east, north, _, w, x, y, z, *wheels = pose.tolist()
+        mujoco.mju_quat2Mat(matrix, pose[3:7])
+        self.position, self.place, self.rotation = pose[:3], complex(east, north), matrix.reshape(3, 3)
+        self.orientation: Quaternion = x, y, z, w
+        #: As the encoders count them, left and right.
+        self.wheel_angles = [2 * sum(wheels[side::2]) / len(wheels) + self._spun[side] for side in (0, 1)]
+        self.is_touching = not self._body.isdisjoint(self.data.contact.geom.ravel().tolist())
 
-    def cast(self, origin: Array, directions: Array, reach: float) -> Array:
-        """The range along each unit vector, a row each, or infinity."""
-        count = len(directions)
-        geoms, ranges = np.empty(count, dtype=np.int32), np.empty(count)
-        rays = origin, directions.ravel(), _VISIBLE, True, -1
-        mujoco.mj_multiRay(self.model, self.data, *rays, geoms, ranges, *_NORMALS, count, reach)
-        return np.where((ranges < 0) | (ranges > reach), np.inf, ranges)
+    def _ramp(self, speeds: Twist, wanted: Twist, dt: float) -> Twist:
+        linear, angular = dt * self.robot.acceleration, dt * self.robot.angular_acceleration
+        return (
+            speeds[0] + min(max(wanted[0] - speeds[0], -linear), linear),
+            speeds[1] + min(max(wanted[1] - speeds[1], -angular), angular),
+        )
+
+    def _wheel_speeds(self, speeds: Twist) -> tuple[float, float]:
+        rim, radius = speeds[1] * self.robot.turning_track / 2, self.robot.wheel_radius
+        return (speeds[0] - rim) / radius, (speeds[0] + rim) / radius

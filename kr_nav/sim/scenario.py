@@ -1,4 +1,4 @@
-"""The scenario file: what is on the hill, where the robot starts, and how poor its sensors are."""
+"""The scenario file: what is on the hill, where the robot starts, and what it is equipped with."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from kr_nav.errors import InputError
 from kr_nav.files.yaml_file import read_versioned
 from kr_nav.parameters import Parameters
 from kr_nav.schema import build, setting
+from kr_nav.sim.equipment import Base, Faults, Gps, ImuUnit, Lidar, Noise, Numbers
 
 FORMAT = 1
-Numbers = tuple[float, ...]
 
 
 def _point(default: Any, meaning: str) -> Any:
@@ -60,18 +60,67 @@ class Obstacle:
         meaning="`[r]` for a trunk, `[a, b]` for a boulder", unit="m", low=0.005, high=50, lengths=(1, 2)
     )
     angle: float = setting(0.0, "From x to a", "rad")
+    height: float | None = setting(None, "Makes a trunk a stump", "m", low=0.01, high=4)
+    lean: Numbers = setting(
+        (0.0, 0.0), "Of a trunk: metres east and north for each metre up", low=-1, high=1, lengths=(2,)
+    )
+
+    def __post_init__(self) -> None:
+        if (self.height or any(self.lean)) and min(self.radii) < max(self.radii):
+            raise InputError("only a trunk has a height or a lean; give one radius")
+        if self.height and any(self.lean):
+            raise InputError("a stump stands upright; remove its lean")
 
 
 @dataclass(frozen=True)
-class Wall:
-    ends: Numbers = setting(
-        meaning="`[x1, y1, x2, y2]` of a wall or log", unit="m", low=-1e8, high=1e8, lengths=(4,)
-    )
-    thickness: float = setting(0.3, "Of the wall", "m", low=0.01, high=10)
+class Line:
+    ends: Numbers = setting(meaning="`[x1, y1, x2, y2]`", unit="m", low=-1e8, high=1e8, lengths=(4,))
 
     def __post_init__(self) -> None:
         if math.dist(self.ends[:2], self.ends[2:]) < 0.01:
             raise InputError("the two ends are the same point; move one")
+
+
+@dataclass(frozen=True)
+class Wall(Line):
+    thickness: float = setting(0.3, "Of the wall, which is 1 m high", "m", low=0.01, high=10)
+
+
+@dataclass(frozen=True)
+class Log(Line):
+    height: float = setting(0.3, "Of its top above the ground at each end", "m", low=0.01, high=4)
+    thickness: float | None = setting(
+        None, "Less than `height` makes it a branch aloft. Unset: `height`", "m", low=0.01, high=4
+    )
+
+
+@dataclass(frozen=True)
+class Ditch(Line):
+    width: float = setting(1.0, "About the line of `ends`; a wide ditch is a drop", "m", low=0.1, high=500)
+    depth: float = setting(0.5, "Its sides are sheer", "m", low=0.1, high=50)
+
+
+@dataclass(frozen=True)
+class Grass:
+    center: Numbers = setting(meaning="Of the patch", unit="m", low=-1e8, high=1e8, lengths=(2,))
+    radii: Numbers = setting(
+        meaning="`[r]` for a disc, `[inner, outer]` for a ring", unit="m", low=0, high=100, lengths=(1, 2)
+    )
+    density: float = setting(5.0, "Of soft stalks, 8 mm thick and 0.8 m tall", "per m²", low=0, high=1000)
+    sway: float = setting(0.03, "Standard deviation of a stalk's place, scan to scan", "m", low=0, high=0.5)
+
+
+@dataclass(frozen=True)
+class Clutter:
+    density: float = setting(0.0, "Of seeded logs and stumps, half of each", "per ha", low=0, high=5000)
+    heights: Numbers = setting(
+        (0.2, 0.5), "Least and greatest, of those", "m", low=0.02, high=2, lengths=(2,)
+    )
+    lean: float = setting(0.0, "Greatest, of seeded and surveyed trunks", "rad", low=0, high=0.7)
+    branches: float = setting(0.0, "Mean number on such a trunk, each 0.5 to 1.5 m long", low=0, high=10)
+    branch_heights: Numbers = setting(
+        (0.2, 2.0), "Least and greatest, above the ground", "m", low=0.05, high=4, lengths=(2,)
+    )
 
 
 @dataclass(frozen=True)
@@ -88,36 +137,23 @@ class Start:
 
 
 @dataclass(frozen=True)
-class Lidar:
-    beams: int = setting(360, "In each scan", low=8, high=20000)
-    field_of_view: float = setting(math.tau, "Centred ahead", "rad", low=0.1, high=6.284)
-    range: float = setting(12.0, "Farthest return", "m", low=1, high=100)
-
-    @property
-    def angles(self) -> tuple[float, float]:
-        """The first angle and the increment. A full circle does not repeat its first beam."""
-        is_circle = self.field_of_view > math.tau - 0.01
-        return -self.field_of_view / 2, self.field_of_view / (self.beams - (not is_circle))
-
-
-@dataclass(frozen=True)
-class Noise:
-    range: float = setting(0.01, "Standard deviation of a lidar range", "m", low=0, high=0.2)
-    tilt: float = setting(0.003, "The same of the IMU's roll and pitch", "rad", low=0, high=0.1)
-    imu_mount: float = setting(
-        0.005, "Error in the IMU's mounting, in a seeded direction", "rad", low=0, high=0.2
+class Source:
+    kind: str = setting(
+        "radio", "A signal in dBm, a Gaussian bump of concentration, or noise alone",
+        choices=("radio", "bump", "noise"),
+    )  # fmt: skip
+    position: Numbers | None = _point(None, "Unset: the middle of the terrain")
+    noise: float | None = setting(
+        None, "Standard deviation of a reading. Unset: 2 dB, or for a bump 0.05 of its value", low=0, high=50
     )
-    gyro: float = setting(
-        0.003, "Standard deviation of a turn rate; its bias is a third of this", "rad/s", low=0, high=0.1
+    per_decade: float = setting(
+        20.0, "Fall of a radio signal at ten times the distance", "dB", low=1, high=99
     )
-    gps: float = setting(
-        1.5, "Standard deviation of GPS height, which wanders over a minute", "m", low=0, high=50
-    )
-    odometry: float = setting(
-        0.01, "Share by which distance and turns are off; it also veers", low=0, high=0.5
-    )
-    turn_scale: float = setting(1.0, "Turn that the odometry reports for each true radian", low=0.2, high=3)
-    delay: float = setting(0.0, "Before a command reaches the wheels", "s", low=0, high=2)
+    whole_db: bool = setting(True, "A signal is rounded to whole dB")
+    width: float = setting(6.0, "Standard deviation of a bump", "m", low=0.1, high=1000)
+    lag: float = setting(0.0, "Time constant of the sensor", "s", low=0, high=60)
+    rate: float = setting(5.0, "Of readings", "Hz", low=0.1, high=40)
+    gradient: bool = setting(False, "Three probes 0.2 m from the middle give a gradient too; else it is NaN")
 
 
 @dataclass(frozen=True)
@@ -126,7 +162,11 @@ class Scenario:
     seed: int = setting(0, "Of everything random", low=0, high=2**32 - 1)
     time_limit: float = setting(400.0, "Of simulated time", "s", low=0.1, high=1e6)
     tolerance: float = setting(
-        1.0, "Distance from the summit that counts as success", "m", low=0.01, high=100
+        1.0,
+        "Distance from a dome's summit, a goal or a source that counts as success",
+        "m",
+        low=0.01,
+        high=100,
     )
     goal: Numbers | None = _point(None, "Sent on `goal_pose`, and scored in place of the summit")
     walkers: int = setting(
@@ -136,14 +176,32 @@ class Scenario:
     trees: Trees = Trees()
     obstacles: tuple[Obstacle, ...] = ()
     walls: tuple[Wall, ...] = ()
+    logs: tuple[Log, ...] = ()
+    ditches: tuple[Ditch, ...] = ()
+    grass: tuple[Grass, ...] = ()
+    clutter: Clutter = Clutter()
+    source: Source | None = None
     start: Start = Start()
+    robot: Base = Base()
     lidar: Lidar = Lidar()
+    imu: ImuUnit = ImuUnit()
+    gps: Gps = Gps()
     noise: Noise = Noise()
+    faults: Faults = Faults()
     parameters: Parameters = Parameters()
 
     def __post_init__(self) -> None:
-        if self.parameters.objective == "external" or (self.parameters.objective == "goal" and not self.goal):
+        objective = self.parameters.objective
+        if objective == "goal" and not self.goal:
             raise InputError("the simulator has nothing to send for this objective; give a goal, or use hill")
+        if objective == "external" and not self.source:
+            raise InputError(
+                "the simulator has nothing to send for this objective; add a source, or use hill"
+            )
+        if self.goal and self.source:
+            raise InputError("the robot cannot seek both a goal and a source; remove one")
+        if self.parameters.lidar_input == "points" and not self.lidar.is_3d:
+            raise InputError("a 2-D lidar sends no points; set lidar.model to rings16 or livox")
         if self.parameters.robot_radius < 0.1:
             raise InputError(
                 "parameters.robot_radius is too small for the simulated robot; give 0.1 m or more"

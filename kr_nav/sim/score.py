@@ -9,17 +9,20 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from kr_nav.arrays import Array
+from kr_nav.geometry import Pose, Quaternion, up_of, yaw_of
 from kr_nav.sim.walkers import RADIUS as WALKER_RADIUS
 from kr_nav.sim.world import World
 
 ONE_CONTACT = 0.5  # s; touches nearer together than this are one
+NEAR_THE_TOP = 0.3  # m below the summit of a grid that counts as success
+TIPPED = math.radians(60)  # of tilt, from which neither robot rights itself
 
 
 @dataclass(frozen=True)
 class Result:
     """The contents of result.json."""
 
-    # `arrived`, with no contact, near enough the summit or the nearest place that the robot fits.
+    # `arrived`, with no contact or mishap, near enough the summit or the nearest place that the robot fits.
     success: bool
     state: str
     reason: str
@@ -29,12 +32,17 @@ class Result:
     path_length_m: float
     duration_s: float
     seed: int
+    end: tuple[float, float]  # in the scenario's coordinates
+    below_summit_m: float
 
-    def summary(self) -> str:
+    def summary(self, aim: str = "summit") -> str:
         clearance = "" if self.min_clearance_m is None else f", least clearance {self.min_clearance_m:.2f} m"
+        below = f" and {self.below_summit_m:.2f} m below it" * (
+            aim == "summit" and self.below_summit_m >= 0.05
+        )
         return (
             f"{self.state}: {self.reason}\n"
-            f"{self.distance_to_summit_m:.2f} m from the summit after {self.path_length_m:.1f} m and"
+            f"{self.distance_to_summit_m:.2f} m from the {aim}{below} after {self.path_length_m:.1f} m and"
             f" {self.duration_s:.0f} s; {self.contacts} contacts{clearance}"
         )
 
@@ -48,10 +56,19 @@ class Score:
         self.time = 0.0
         self.places = [world.start.position]
         self.contacts = 0
+        self.most_tilt = 0.0  # rad
+        self.mishap = ""  # that ended the run
         self._touched = -math.inf
         self._nearest_walker = math.inf
 
-    def observe(self, time: float, place: complex, touching: bool, walkers: Array | None = None) -> None:
+    def observe(
+        self,
+        time: float,
+        place: complex,
+        touching: bool,
+        walkers: Array | None = None,
+        orientation: Quaternion = (0.0, 0.0, 0.0, 1.0),
+    ) -> None:
         self.time = time
         self.places.append(place)
         if touching:
@@ -59,22 +76,34 @@ class Score:
             self._touched = time
         if walkers is not None and len(walkers):
             self._nearest_walker = min(self._nearest_walker, np.abs(walkers - place).min() - WALKER_RADIUS)
+        self.most_tilt = max(self.most_tilt, math.acos(min(max(up_of(orientation)[2], -1.0), 1.0)))
+        self.mishap = self.mishap or self._mishap(Pose(place, yaw_of(orientation)))
+
+    def _mishap(self, pose: Pose) -> str:
+        world = self.world
+        if len(ditches := world.bodies.ditches):
+            wheels = pose.to_world(np.array([0, *world.robot.wheels]))
+            if ditches.distance(wheels).min() < 0:
+                return "in a ditch"
+        if self.most_tilt > TIPPED:
+            return "tipped over"
+        return "" if world.land.holds(pose.position) else "off the terrain"
 
     def is_over(self) -> bool:
-        """Has time run out, or has the robot left the terrain?"""
-        return self.time >= self.world.scenario.time_limit or not self.world.land.holds(self.places[-1])
+        return self.time >= self.world.scenario.time_limit or bool(self.mishap)
 
     def result(self, state: str, reason: str) -> Result:
-        world, path = self.world, np.array(self.places)
-        end, target = self.places[-1], world.target(self.places[-1])
-        miss = min(abs(end - target), np.abs(resting_places(world, target) - end).min(initial=math.inf))
+        world, path, end = self.world, np.array(self.places), self.places[-1]
+        top = world.top(end)
+        target = top if world.aim == "summit" else world.target(end)
+        below = float(world.land.hill(top) - world.land.hill(end))
         clearance = min(world.bodies.distance(path).min(), self._nearest_walker) - world.robot.radius
         if self.is_over():
-            reason = (
-                f"{'out of time' if world.land.holds(end) else 'off the terrain'} while {state}: {reason}"
-            )
+            reason = f"{self.mishap or 'out of time'} while {state}: {reason}"
+        on_the_map = end + complex(*world.scenario.terrain.origin)
+        is_unharmed = not self.contacts and not self.mishap
         return Result(
-            success=bool(state == "arrived" and not self.contacts and miss <= world.scenario.tolerance),
+            success=state == "arrived" and is_unharmed and self._is_there(end, target, below),
             state=state,
             reason=reason,
             distance_to_summit_m=round(abs(end - target), 3),
@@ -83,7 +112,20 @@ class Score:
             path_length_m=round(float(np.abs(np.diff(path)).sum()), 3),
             duration_s=round(self.time, 3),
             seed=world.scenario.seed,
+            end=(round(on_the_map.real, 3), round(on_the_map.imag, 3)),
+            below_summit_m=round(max(below, 0.0), 3),
         )
+
+    def _is_there(self, end: complex, target: complex, below: float) -> bool:
+        """A surveyed top may be broad or sharp, so it is judged by height, unless something stands on it."""
+        world, scenario = self.world, self.world.scenario
+        if scenario.source and scenario.source.kind == "noise":
+            return False
+        miss = min(abs(end - target), np.abs(resting_places(world, target) - end).min(initial=math.inf))
+        if world.aim != "summit" or not scenario.terrain.grid:
+            return bool(miss <= scenario.tolerance)
+        is_taken = world.bodies.distance(target) < world.robot.radius
+        return bool(below <= NEAR_THE_TOP or (is_taken and miss <= scenario.tolerance))
 
 
 def resting_places(world: World, target: complex) -> Array:

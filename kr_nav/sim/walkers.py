@@ -7,7 +7,7 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import dot
 
-RADIUS = 0.2  # m
+RADIUS, HEIGHT = 0.2, 2.0  # m
 SPEED = 1.0  # m/s
 POLITE = 0.15  # m short of the robot at which one stops
 PATIENCE = 1.5  # s that one then waits before turning back

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -14,13 +16,13 @@ from kr_nav.files.stem_map import read_stems
 from kr_nav.geometry import Pose
 from kr_nav.parameters import Parameters
 from kr_nav.perception.ellipses import Ellipses
-from kr_nav.sim.bodies import Bodies, Walls
+from kr_nav.sim import solids
+from kr_nav.sim.bodies import WALL_HEIGHT, Bodies, Walls
 from kr_nav.sim.land import Land
-from kr_nav.sim.robot import Robot
-from kr_nav.sim.scenario import Scenario, load_scenario
-
-ELBOW_ROOM = 0.3  # m round the robot at a start that is chosen for it
-BOULDERS = 14
+from kr_nav.sim.robot import Robot, robot_of
+from kr_nav.sim.scenario import Line, Scenario, load_scenario
+from kr_nav.sim.sowing import ELBOW_ROOM, Sower, sow_grass
+from kr_nav.sim.streams import stream
 
 
 @dataclass(frozen=True)
@@ -30,23 +32,39 @@ class World:
     bodies: Bodies
     start: Pose
     goal: complex | None
+    source: complex | None
     crossings: Array  # a row for each walker: the two ends of its beat
+    stalks: Array  # of grass
+    sways: Array  # m, of each stalk
+
+    @cached_property
+    def robot(self) -> Robot:
+        return robot_of(self.scenario)
+
+    @cached_property
+    def summit(self) -> complex:
+        """The one that the start belongs to."""
+        return self.land.summit(self.start.position)
 
     @property
-    def robot(self) -> Robot:
-        return Robot(self.scenario.parameters.robot_radius)
+    def aim(self) -> str:
+        """What the robot seeks, as a word."""
+        return "goal" if self.goal is not None else "source" if self.source is not None else "summit"
 
     @property
     def parameters(self) -> Parameters:
         """What the nodes are told: the scenario's parameters, and how the simulated robot is built."""
-        given = self.scenario.parameters
+        given, robot, is_3d = self.scenario.parameters, self.robot, self.scenario.lidar.is_3d
         return replace(
             given,
             autostart=True,
-            objective="hill" if self.goal is None else "goal",
-            robot_height=given.robot_height or self.robot.drum[1],
-            lidar_pose=given.lidar_pose or self.robot.lidar_pose,
-            imu_pose=given.imu_pose or self.robot.imu_pose,
+            objective={"summit": "hill", "goal": "goal", "source": "external"}[self.aim],
+            lidar_input="points" if is_3d else "scan",
+            # Only a 3-D lidar sees the branches that the mast could strike.
+            robot_height=given.robot_height or (robot.height if is_3d else robot.drum[1]),
+            lidar_pose=given.lidar_pose or robot.lidar_pose,
+            imu_pose=given.imu_pose or robot.imu_pose,
+            gps_pose=given.gps_pose or robot.gps_pose,
         )
 
     @property
@@ -62,12 +80,18 @@ class World:
 
     def span(self, footprints: Array, height: float) -> tuple[Array, Array]:
         """The bottom and top of bodies that stand `height` tall, each on its own row of points."""
-        ground = self.land.height(footprints)
-        return ground.min(axis=1) - 0.5, ground.max(axis=1) + height
+        return solids.span(self.land, footprints, height)
 
     def target(self, place: complex) -> complex:
         """Where a robot that ended at `place` should have."""
-        return self.land.summit(place) if self.goal is None else self.goal
+        sought = self.source if self.goal is None else self.goal
+        return self.top(place) if sought is None else sought
+
+    def top(self, place: complex) -> complex:
+        """The start's summit, or that of `place` if it is higher."""
+        if place == self.start.position:
+            return self.summit
+        return max(self.summit, self.land.summit(place), key=lambda top: float(self.land.hill(top)))
 
 
 def load_world(path: Path | None, stand: Path | None = None, seed: int | None = None) -> World:
@@ -79,27 +103,40 @@ def load_world(path: Path | None, stand: Path | None = None, seed: int | None = 
 
 
 def build_world(scenario: Scenario) -> World:
-    # A stream each, so that changing one part of a scenario leaves the rest as it was.
-    streams = np.random.SeedSequence(scenario.seed).spawn(4)
-    for_land, for_start, for_trees, for_walkers = map(np.random.default_rng, streams)
-    land, origin = Land(scenario.terrain, for_land), complex(*scenario.terrain.origin)
+    radius = max(scenario.parameters.robot_radius, robot_of(scenario).radius)
+    parameters = replace(scenario.parameters, robot_radius=radius)
+    scenario = replace(scenario, lidar=scenario.lidar.filled(), parameters=parameters)
+    land, origin = Land(scenario.terrain, stream(scenario.seed, "land")), complex(*scenario.terrain.origin)
     bodies = _listed(scenario, origin)
-    plot = land.low, land.high
+    plot, listed = (land.low, land.high), len(bodies.trunks)
     if scenario.trees.stand:
         stand, plot = _stand(scenario, land, origin)
-        bodies = replace(bodies, trunks=Ellipses.join(bodies.trunks, stand))
-    start = _start(scenario, land, bodies, plot, for_start)
-    goal = None if scenario.goal is None else complex(*scenario.goal) - origin
-    if goal is not None and not land.holds(goal):
-        raise InputError("goal is off the terrain; move it, or widen terrain.radii")
-    top = land.middle if goal is None else goal
-    bodies = _sow(scenario, land, bodies, start.position, top, for_trees)
+        leans = np.append(bodies.leans, np.zeros(len(stand)))
+        bodies = replace(bodies, trunks=Ellipses.join(bodies.trunks, stand), leans=leans)
 
-    way = top - start.position
-    middles = start.position + way * for_walkers.uniform(0.15, 0.85, scenario.walkers)
-    across = 1j * np.exp(1j * (np.angle(way) + for_walkers.uniform(-0.4, 0.4, scenario.walkers)))
-    ends = for_walkers.uniform(2, 5, (scenario.walkers, 2)) * [-1, 1]
-    return World(scenario, land, bodies, start, goal, middles[:, None] + across[:, None] * ends)
+    goal = _on_land("goal", scenario.goal, land)
+    source = _on_land("source.position", scenario.source.position if scenario.source else None, land)
+    if scenario.source and source is None:
+        source = land.middle
+    start = _start(scenario, land, bodies, plot, land.middle if source is None else source)
+    top = next(place for place in (goal, source, land.middle) if place is not None)
+    bodies = Sower(scenario, land, start.position, top).sow(bodies, listed)
+    crossings = _crossings(scenario, start.position, top)
+    return World(scenario, land, bodies, start, goal, source, crossings, *sow_grass(scenario))
+
+
+def _on_land(name: str, position: Sequence[float] | None, land: Land) -> complex | None:
+    place = None if position is None else complex(*position) - complex(*land.terrain.origin)
+    if place is not None and not land.holds(place):
+        raise InputError(f"{name} is off the terrain; move it, or widen terrain.radii")
+    return place
+
+
+def _crossings(scenario: Scenario, start: complex, top: complex) -> Array:
+    random, way, count = stream(scenario.seed, "walkers"), top - start, scenario.walkers
+    middles = start + way * random.uniform(0.15, 0.85, count)
+    across = 1j * np.exp(1j * (np.angle(way) + random.uniform(-0.4, 0.4, count)))
+    return middles[:, None] + across[:, None] * (random.uniform(2, 5, (count, 2)) * [-1, 1])
 
 
 def _listed(scenario: Scenario, origin: complex) -> Bodies:
@@ -110,10 +147,24 @@ def _listed(scenario: Scenario, origin: complex) -> Bodies:
         [min(body.radii) for body in listed],
         [body.angle + (math.pi / 2 if body.radii[0] < body.radii[-1] else 0) for body in listed],
     )
-    ends = np.array([wall.ends for wall in scenario.walls], dtype=float).reshape(-1, 4).view(complex) - origin
-    along, thickness = ends[:, 1] - ends[:, 0], np.array([wall.thickness for wall in scenario.walls])
-    walls = Walls(ends.mean(axis=1), (np.abs(along) + 1j * thickness) / 2, np.angle(along))
-    return Bodies(shapes[shapes.a == shapes.b], shapes[shapes.a > shapes.b], walls)
+    heights = np.array([body.height or 0.0 for body in listed])
+    is_trunk = (shapes.a == shapes.b) & (heights == 0)
+
+    def lay(lines: Sequence[Line], widths: list[float], tops: list[float] | float) -> Walls:
+        ends = np.array([line.ends for line in lines], dtype=float).reshape(-1, 4).view(complex)
+        return Walls.between(ends - origin, widths, tops)
+
+    walls, logs, ditches = scenario.walls, scenario.logs, scenario.ditches
+    return Bodies(
+        trunks=shapes[is_trunk],
+        boulders=shapes[shapes.a > shapes.b],
+        walls=lay(walls, [wall.thickness for wall in walls], WALL_HEIGHT),
+        leans=np.array([complex(*body.lean) for body in listed], dtype=complex)[is_trunk],
+        stumps=shapes[heights > 0],
+        stump_heights=heights[heights > 0],
+        logs=lay(logs, [log.thickness or log.height for log in logs], [log.height for log in logs]),
+        ditches=lay(ditches, [ditch.width for ditch in ditches], [-ditch.depth for ditch in ditches]),
+    )
 
 
 def _stand(scenario: Scenario, land: Land, origin: complex) -> tuple[Ellipses, tuple[complex, complex]]:
@@ -133,9 +184,9 @@ def _stand(scenario: Scenario, land: Land, origin: complex) -> tuple[Ellipses, t
 
 
 def _start(
-    scenario: Scenario, land: Land, bodies: Bodies, plot: tuple[complex, complex], random: np.random.Generator
+    scenario: Scenario, land: Land, bodies: Bodies, plot: tuple[complex, complex], middle: complex
 ) -> Pose:
-    start, radius = scenario.start, scenario.parameters.robot_radius
+    start, radius, random = scenario.start, scenario.parameters.robot_radius, stream(scenario.seed, "start")
     heading = random.uniform(-math.pi, math.pi)
     if start.position is not None:
         place = complex(*start.position) - complex(*scenario.terrain.origin)
@@ -147,7 +198,7 @@ def _start(
         half = land.high - land.middle
         foot = min(half.real, half.imag) if scenario.terrain.grid else float(np.mean(scenario.terrain.radii))
         distance = 2 / 3 * foot if start.distance is None else start.distance
-        places = land.middle + distance * np.exp(1j * random.uniform(0, math.tau, 500))
+        places = middle + distance * np.exp(1j * random.uniform(0, math.tau, 500))
         low, high = plot
         places = np.clip(places.real, low.real, high.real) + 1j * np.clip(places.imag, low.imag, high.imag)
         places = places[land.holds(places, 1.0) & (bodies.distance(places) > radius + ELBOW_ROOM)]
@@ -157,35 +208,3 @@ def _start(
             )
         place = complex(places[0])
     return Pose(place, heading if start.heading is None else start.heading)
-
-
-def _sow(
-    scenario: Scenario, land: Land, bodies: Bodies, start: complex, top: complex, random: np.random.Generator
-) -> Bodies:
-    """Add the seeded boulders and trees, clear of the start, the top and what stands there already."""
-    trees, size = scenario.trees, land.high - land.low
-    density = 0.0 if trees.stand else trees.density
-
-    def is_free(places: Array, radii: Array) -> Array:
-        free = np.abs(places - start) > radii + scenario.parameters.robot_radius + ELBOW_ROOM
-        free &= np.abs(places - top) > radii + trees.clearing
-        return free & land.holds(places) & (bodies.distance(places) > radii)
-
-    count = (BOULDERS if density else 0) if trees.boulders is None else trees.boulders
-    way = start - top
-    places = top + 1.2 * way * np.sqrt(random.random(count)) * np.exp(1j * random.uniform(0, math.tau, count))
-    places[:1] = top + way / 2
-    a = random.uniform(0.6, 1.2, count)
-    boulders = Ellipses.of(
-        places, a, a * random.uniform(0.45, 0.75, count), random.uniform(0, math.pi, count)
-    )
-    bodies = replace(bodies, boulders=Ellipses.join(bodies.boulders, boulders[is_free(places, a)]))
-
-    count = math.ceil(density * size.real * size.imag / 1e4)
-    if count > 50_000:
-        raise InputError(f"trees.density asks for {count} trees, above the limit of 50000; lower it")
-    places = land.low + size.real * random.random(count) + 1j * size.imag * random.random(count)
-    radii = random.uniform(min(trees.diameters), max(trees.diameters), count) / 2
-    return replace(
-        bodies, trunks=Ellipses.join(bodies.trunks, Ellipses.of(places, radii)[is_free(places, radii)])
-    )

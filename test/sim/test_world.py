@@ -1,13 +1,14 @@
 import re
+from dataclasses import is_dataclass
 from pathlib import Path
+from typing import get_args, get_origin, get_type_hints
 
 import numpy as np
 import pytest
 from reference import table
 
 from kr_nav.errors import InputError
-from kr_nav.sim import scenario as scenarios
-from kr_nav.sim.scenario import Scenario
+from kr_nav.sim.scenario import Clutter, Scenario, Trees
 from kr_nav.sim.world import build_world, load_world
 
 ROOT = Path(__file__).parents[2]
@@ -48,6 +49,25 @@ def test_a_grid_its_stand_and_its_start_share_map_coordinates_in_the_millions(tm
     assert world.target(world.start.position) == pytest.approx(12 + 6j, abs=0.05)
 
 
+def test_clutter_is_as_thick_as_asked_and_leaves_the_trees_where_they_were():
+    plain = build_world(Scenario(seed=2))
+    world = build_world(Scenario(seed=2, clutter=Clutter(density=400, lean=0.2, branches=1)))
+    bodies, size = world.bodies, world.land.high - world.land.low
+    assert np.array_equal(bodies.trunks.center, plain.bodies.trunks.center)
+    lying = np.isclose(bodies.logs.top, 2 * bodies.logs.half.imag)
+    assert (len(bodies.stumps) + lying.sum()) / (size.real * size.imag / 1e4) == pytest.approx(400, rel=0.1)
+    assert (~lying).sum() == pytest.approx(len(bodies.trunks), rel=0.2)
+    assert 0.18 < np.arctan(np.abs(bodies.leans).max()) <= 0.2
+    assert bodies.distance(world.start.position) > world.robot.radius
+
+
+def test_the_distance_of_many_points_to_many_bodies_is_that_to_the_nearest():
+    bodies = build_world(Scenario(trees=Trees(density=3000, boulders=0))).bodies
+    points = np.random.default_rng(0).uniform(-60, 60, (3000, 2)) @ [1, 1j]
+    expected = (np.abs(points[:, None] - bodies.trunks.center) - bodies.trunks.a).min(axis=1)
+    assert bodies.distance(points) == pytest.approx(expected)
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -61,6 +81,16 @@ def test_a_grid_its_stand_and_its_start_share_map_coordinates_in_the_millions(tm
         ("obstacles: [{center: [5, 0]}]", "obstacles[0].radii' is missing"),
         ("walls: [{ends: [1, 1, 1, 1]}]", "the same point"),
         ("parameters: {objective: goal}", "give a goal"),
+        ("parameters: {objective: external}", "add a source"),
+        ("parameters: {lidar_input: points}", "set lidar.model"),
+        ("source: {position: [500, 0]}", "source.position is off the terrain"),
+        ("faults: {frozen_imu: [9, 4]}", "frozen_imu ends before it begins"),
+        ("faults: {grip: 0}", "add slip: [0]"),
+        ("faults: {clock_steps: [8]}", "pairs"),
+        ("gps: {degrades: [5]}", "add receiver: rtk"),
+        ("lidar: {model: livox, cropped: true}", "describe a 2-D scan"),
+        ("lidar: {duration: 0.2}", "lower rate"),
+        ("obstacles: [{center: [5, 0], radii: [1, 2], height: 0.3}]", "give one radius"),
     ],
 )
 def test_a_bad_scenario_gets_one_line_with_its_place_and_cure(tmp_path, text, words):
@@ -77,10 +107,9 @@ def test_the_example_scenarios_start_the_robot_in_the_clear(path):
 
 
 def test_the_docs_list_every_key_of_a_scenario():
-    page = (ROOT / "docs" / "simulation.md").read_text()
-    parts = {"": "Scenario", "obstacles[].": "Obstacle", "walls[].": "Wall"}
-    parts |= {f"{name.lower()}.": name for name in ("Terrain", "Trees", "Start", "Lidar", "Noise")}
-    rows = [
-        row for prefix, name in parts.items() for row in table(getattr(scenarios, name), prefix).splitlines()
-    ]
-    assert [row for row in rows if row not in page] == []
+    page = (ROOT / "docs" / "scenarios.md").read_text()
+    rows = table(Scenario).splitlines()
+    for name, kind in get_type_hints(Scenario).items():
+        for part in filter(is_dataclass, (kind, *get_args(kind))):
+            rows += table(part, name + "[]" * (get_origin(kind) is tuple) + ".").splitlines()
+    assert [row for row in rows if row not in page and "`parameters." not in row] == []

@@ -23,7 +23,7 @@ from kr_nav.sensing import readings
 from kr_nav.sensing.messages import fill
 from kr_nav.sim.answers import PATIENCE, Answers
 from kr_nav.sim.climb import Climb, Frame
-from kr_nav.sim.simulator import FRAME
+from kr_nav.sim.robot import FRAME, SCAN_RATE
 from kr_nav.sim.world import World
 
 START_UP = 120.0  # s that the nodes may take to appear
@@ -47,9 +47,15 @@ class RosClimb(Climb):
         )
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(node)
+        self._lidar: type[readings.Reading] = readings.Cloud if world.scenario.lidar.is_3d else readings.Scan
         self._publishers = {
             kind: node.create_publisher(message, kind.topic, 10) for kind, message in MESSAGES.items()
         }
+        self._second_odometry = None
+        if world.scenario.faults.second_odom:
+            self._second_odometry = node.create_publisher(
+                MESSAGES[readings.Odometry], readings.Odometry.topic, 10
+            )
         self._clock = node.create_publisher(Clock, "/clock", 1)
         node.create_subscription(TwistStamped, command.TOPIC, self._on_command, 10)
         node.create_subscription(PointCloud2, OBSTACLES, self._on_obstacles, 10)
@@ -70,9 +76,12 @@ class RosClimb(Climb):
             raise ChildProcessError("the nodes did not connect; allow UDP on loopback, or use --no-ros")
         sent = simulator.step()
         for reading in sent:
-            self._publishers[type(reading)].publish(fill(MESSAGES[type(reading)](), reading))
+            is_second = isinstance(reading, readings.Odometry) and reading.stamp < simulator.clock
+            publisher = self._second_odometry if is_second else self._publishers[type(reading)]
+            assert publisher is not None
+            publisher.publish(fill(MESSAGES[type(reading)](), reading))
         clock = Clock()
-        clock.clock.sec, clock.clock.nanosec = divmod(simulator.nanoseconds, 10**9)
+        clock.clock.sec, clock.clock.nanosec = divmod(simulator.clock_nanoseconds, 10**9)
         self._clock.publish(clock)
 
         self._command = self._obstacles = None
@@ -84,15 +93,12 @@ class RosClimb(Climb):
         return Frame(sent, self._command, self._obstacles, *self._status)
 
     def _is_connected(self) -> bool:
-        heard = [self._publishers[kind] for kind in (readings.Scan, readings.Imu, readings.Odometry)]
-        is_heard = all(publisher.get_subscription_count() >= 3 for publisher in (*heard, self._clock))
-        has_goal_ear = self._publishers[readings.Goal].get_subscription_count() > 0
-        return (
-            is_heard
-            and has_goal_ear
-            and self._status is not None
-            and self._node.count_subscribers(DETECTIONS) > 0
-        )
+        parameters, ports = self.simulator.world.parameters, self._publishers
+        ears = {ports[readings.Odometry]: 3, self._clock: 3, ports[readings.Goal]: 1}
+        ears[ports[self._lidar]] = 3 if self._lidar is readings.Scan else 1  # only one node decodes a cloud
+        ears[ports[readings.Imu]] = 0 if parameters.slope_from == "gps" else 3
+        is_heard = all(port.get_subscription_count() >= count for port, count in ears.items())
+        return is_heard and self._status is not None and self._node.count_subscribers(DETECTIONS) > 0
 
     def _has_answered(self) -> bool:
         is_moving = self._status is not None and self._status[0] in MOVING
@@ -110,11 +116,18 @@ class RosClimb(Climb):
 
     def _on_command(self, message: TwistStamped) -> None:
         self.simulator.command = self._command = message.twist.linear.x, message.twist.angular.z
-        self._answers.commanded = readings.seconds(message.header.stamp)
+        self._answers.commanded = self._since_start(readings.seconds(message.header.stamp))
 
     def _on_obstacles(self, message: PointCloud2) -> None:
         self._obstacles = from_cloud(message)
-        self._answers.perceived = self._obstacles.stamp
+        # No answer is due until the next sweep ends, however long it takes and whenever it is stamped.
+        lidar = self.simulator.world.scenario.lidar
+        ended = self._since_start(self._obstacles.stamp) + lidar.duration * (lidar.stamp == "start")
+        self._answers.perceived = ended + 1 / lidar.rate - 1 / SCAN_RATE
+
+    def _since_start(self, stamp: float) -> float:
+        """A stamp from before the clock was stepped back is not taken for one in the future."""
+        return self.simulator.now - max(self.simulator.clock - stamp, 0.0)
 
     def _on_status(self, message: DiagnosticStatus) -> None:
         self._status = from_status(message)

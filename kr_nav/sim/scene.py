@@ -1,0 +1,41 @@
+"""All that a lidar can see. Only what lies round it is kept ready, so a large world costs no more."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kr_nav.arrays import Array
+from kr_nav.sim.ground_rays import GroundRays
+from kr_nav.sim.solid_rays import SolidRays
+from kr_nav.sim.solids import solids_of
+from kr_nav.sim.world import World
+
+ROAM = 3.0  # m that the lidar may move before the scene is gathered again
+
+
+class Scene:
+    def __init__(self, world: World, reach: float) -> None:
+        self.world, self.reach = world, reach
+        self._gather(world.start.position)
+
+    def _gather(self, middle: complex) -> None:
+        bodies = self.world.bodies.near(middle, ROAM + self.reach)
+        self._middle, self._ditches = middle, bodies.ditches
+        self._ground = GroundRays(self.world.land, middle, ROAM, self.reach)
+        self._solids = SolidRays(solids_of(bodies, self.world.land))
+
+    def cast(self, origin: Array, rays: Array, moving: SolidRays | None = None) -> Array:
+        """The range along each unit vector, or infinity. `rays` has three rows: x, y and z."""
+        if abs(complex(origin[0], origin[1]) - self._middle) > ROAM:
+            self._gather(complex(origin[0], origin[1]))
+        x, y, z = rays = np.ascontiguousarray(rays, np.float32)
+        level = np.sqrt(x * x + y * y) + np.float32(1e-9)
+        bearings, climbs = np.arctan2(y, x), z / level
+        runs = self._ground.runs(origin, bearings, climbs)
+        if len(self._ditches):
+            self._ground.through(self._ditches, origin, bearings, climbs, runs)
+        ranges = runs / level
+        for solids in filter(None, (self._solids, moving)):
+            solids.shorten(origin, rays, bearings, climbs, ranges)
+        ranges[ranges > self.reach] = np.inf
+        return ranges

@@ -39,7 +39,7 @@ setup(
     install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML>=5.4"],
     extras_require={
         "standalone": TOOLS + ROS_WHEELS,
-        "peers": ["pytorch-mppi", "quadprog", "circle-fit", "lsq-ellipse"],
+        "peers": ["pytorch-mppi", "quadprog", "circle-fit", "lsq-ellipse", "pypatchworkpp"],
         "test": ["pytest", "hypothesis"],
         "dev": ["pytest-xdist", "ruff==0.17.8", "mypy==2.5.0", "types-PyYAML", "colcon-core", "colcon-ros"],
     },

@@ -52,7 +52,7 @@ class Recorder:
         text = blank(ROLES["parameters"].types[0])
         text.data = parameter_text(parameters)
         self._write(ROLES["parameters"].usual, 0, text, latched=True)
-        mounts = {robot.LIDAR: body.lidar_pose, robot.IMU: body.imu_pose}
+        mounts = {robot.LIDAR: body.lidar_pose, robot.IMU: body.imu_pose, robot.GPS: body.gps_pose}
         links = [transform(0, robot.BASE, frame, p[:3], quaternion(*p[3:])) for frame, p in mounts.items()]
         self._write("tf_static", 0, types().types[TF](links), latched=True)
 
@@ -102,5 +102,7 @@ def _zero(node: Nodetype, detail: Any) -> Any:
         return blank(detail)
     if node == Nodetype.BASE:
         return "" if detail[0] == "string" else 0
-    (_, (number, _)), length = detail
-    return np.zeros(length if node == Nodetype.ARRAY else 0, dtype=number)
+    (inner, item), length = detail
+    if inner == Nodetype.NAME:
+        return []
+    return np.zeros(length if node == Nodetype.ARRAY else 0, dtype=item[0])

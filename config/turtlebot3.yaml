@@ -12,6 +12,8 @@
     # On base_footprint, the odometry's child frame, which is 0.010 m below base_link.
     lidar_pose: [-0.032, 0.0, 0.182, 0.0, 0.0, 0.0]  # Waffle Pi: [-0.064, 0.0, 0.132, 0.0, 0.0, 0.0]
     imu_pose: [-0.032, 0.0, 0.078, 0.0, 0.0, 0.0]  # Waffle Pi: [0.0, 0.0, 0.078, 0.0, 0.0, 0.0]
+    # The LDS-02's driver leaves out the open space at both ends of a scan. The LDS-01's is unharmed by this.
+    scan_is_cropped: true
     # These two are cautious choices for a small, tall robot, not the maker's figures.
     max_linear_acceleration: 0.5
     max_tilt: 0.26

@@ -71,6 +71,20 @@ class Parameters:
         low=-7, high=7,
     )  # fmt: skip
     zero_is_clear: bool = setting(False, "Read a range of 0 or NaN as open space, not as unknown")
+    scan_is_cropped: bool = setting(
+        False, "The lidar sees all round, but its driver cuts each scan to its first and last return"
+    )
+    scan_order: str = setting(
+        "auto", "In which `ranges` was measured; `auto` finds it as the robot turns",
+        choices=("auto", "forward", "backward"),
+    )  # fmt: skip
+    scan_stamp: str = setting(
+        "auto", "The moment of its sweep at which a scan is stamped", choices=("auto", "start", "end")
+    )
+    push_through_grass: bool = setting(
+        False,
+        "Creep into whatever is under 3 cm thick and sways or flickers: [twigs and wire too](lidar.md#grass)",
+    )
     range_noise: float = setting(0.015, "Standard deviation of a lidar range", "m", low=0.001, high=0.2)
     detection_range: float = setting(12.0, "Farthest return that is given a shape", "m", low=0.5, high=200)
     awareness_range: float = setting(

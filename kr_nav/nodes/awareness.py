@@ -26,9 +26,10 @@ class AwarenessNode(CoreNode):
         self.catch_up()
         # The two differ for a moment at start-up, while only one node has heard the odometry.
         if message.header.frame_id != self.frame:
-            return self.warn(
+            return self.warn_if_lasting(
                 f"{DETECTIONS}: its frame is '{message.header.frame_id}', not '{self.frame}'; ignored"
             )
+        self.troubled_since = None
         if self._frame != self.frame:
             self._frame = self.frame
             self._awareness.reset()

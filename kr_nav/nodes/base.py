@@ -17,6 +17,7 @@ from kr_nav.sensing.inputs import Inputs
 
 DETECTIONS, OBSTACLES, STATUS = "kr_nav/detections", "kr_nav/obstacles", "kr_nav/status"
 RESET = "kr_nav/_reset"  # hidden: how the controller passes its reset service on to the awareness node
+GRACE = 1.0  # s
 MESSAGES: dict[type[readings.Reading], type] = {
     readings.Scan: LaserScan,
     readings.Cloud: PointCloud2,
@@ -44,6 +45,7 @@ class CoreNode(Node):
         self.inputs = Inputs(parameters, self._tf.lookup)
         self._epoch = self.inputs.epoch
         self.now = 0.0
+        self.troubled_since: float | None = None
         follow_changes(self, lambda: self.inputs.parameters, self._adopt)
         self.listen(readings.Imu, sensor_qos(200))
         self.listen(readings.Odometry, sensor_qos(200))
@@ -77,6 +79,13 @@ class CoreNode(Node):
 
     def warn(self, text: str) -> None:
         self.get_logger().warning(text, throttle_duration_sec=5.0)
+
+    def warn_if_lasting(self, text: str) -> None:
+        """For what is normal while the other topics are still on their way. Clear `troubled_since` after."""
+        if self.troubled_since is None:
+            self.troubled_since = self.now
+        elif abs(self.now - self.troubled_since) > GRACE:
+            self.warn(text)
 
     def stop(self) -> None:
         """Called on every way out, while messages can still be sent."""

@@ -21,10 +21,11 @@ class LidarNode(CoreNode):
     def _on_scan(self, message: LaserScan) -> None:
         self.catch_up()
         if self.inputs.take(Scan.of(message), self.now) and self.inputs.sweep is not None:
+            self.troubled_since = None
             found = self._detector.detect(self.inputs.sweep)
             self._publisher.publish(to_cloud(found.ellipses, message.header.stamp, self.frame))
         else:
-            self.warn(f"scan: {self.inputs.streams[Scan.topic].fault}")
+            self.warn_if_lasting(f"scan: {self.inputs.streams[Scan.topic].fault}")
 
 
 def main() -> int:

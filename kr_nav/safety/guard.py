@@ -13,6 +13,9 @@ from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.sweep import Sweep
 
 BLIND = "ranges do not cover the way ahead; clean the lidar, and check lidar_pose and ignored_sectors"
+BLINDED = "too many returns are false to see through; wait for the rain, dust or glare to pass, or wipe it"
+EASED = 0.5  # share of its top speed below which a doubtful return does not slow the robot
+GRASS_SPEED, GRASS_AHEAD = 0.3, 0.5  # m/s of creeping through grass, and m beyond the guard's reach to begin
 _NONE = np.zeros(0, dtype=complex)
 
 
@@ -21,7 +24,9 @@ class Guard:
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
-        self.near = self.thinned = _NONE  # all that could limit the speed; the nearest in each 10° of those
+        self.near = _NONE  # all that could stop the robot
+        self.thinned = _NONE  # the nearest believed return in each 10° of those
+        self._doubtful = _NONE  # may slow it
         self.is_blind = False
         self.lean = 0j  # from the base to the top of the robot
         self._nearest: complex | None = None
@@ -34,7 +39,7 @@ class Guard:
         if sweep is self._seen[0] and reach == self._seen[1]:
             return
         self._seen = sweep, reach
-        self.near = self.thinned = _NONE
+        self.near = self.thinned = self._doubtful = _NONE
         self._nearest = None
         if sweep is None:
             return
@@ -49,21 +54,35 @@ class Guard:
             self._nearest = sweep.pose.to_world(complex(returns[lengths.argmin()]))
             if len(near := returns[lengths < reach]):
                 self.near, self.thinned = sweep.pose.to_world(near), sweep.pose.to_world(_thinned(near))
+        if len(sweep.doubtful):
+            suspect, doubtful = stopping.upright(sweep.suspect, lean), sweep.doubtful
+            self.near = np.append(self.near, sweep.pose.to_world(suspect[np.abs(suspect) < reach]))
+            reach += GRASS_AHEAD * parameters.push_through_grass
+            self._doubtful = sweep.pose.to_world(doubtful[(np.abs(doubtful) < reach) & (doubtful.real > 0)])
 
     def problems(self) -> list[str]:
         """Why the latest sweep is no view to drive on."""
-        return [f"{self.inputs.lidar.topic}: {BLIND}"] * self.is_blind
+        sweep = self.inputs.sweep
+        reasons = [BLIND] * self.is_blind + [BLINDED] * (sweep is not None and sweep.is_blinded)
+        return [f"{self.inputs.lidar.topic}: {reason}" for reason in reasons]
 
     def figures(self) -> dict[str, float]:
         """Further values for the status, by key."""
-        return {}
+        return {"discarded": self.inputs.sweep.discarded if self.inputs.sweep else math.nan}
 
     def speed_limit(self, sent: Sequence[float], angular: float) -> float:
-        if not len(self.near):
-            return math.inf
-        return stopping.speed_limit(
-            self.inputs.ego.track.pose.to_local(self.near), sent, angular, self.inputs.parameters
-        )
+        parameters, pose = self.inputs.parameters, self.inputs.ego.track.pose
+
+        def among(returns: Array) -> float:
+            return stopping.speed_limit(pose.to_local(returns), sent, angular, parameters)
+
+        limit = among(self.near) if len(self.near) else math.inf
+        if not len(self._doubtful):
+            return limit
+        # The controller aims a little under the limit, so the last speed sent starts it braking gently.
+        if parameters.push_through_grass:
+            return min(limit, max(GRASS_SPEED, sent[-1]))
+        return min(limit, max(among(self._doubtful), sent[-1], EASED * parameters.max_linear_speed))
 
     def clearance(self) -> float:
         if self._nearest is None:

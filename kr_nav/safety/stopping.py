@@ -29,6 +29,16 @@ def stopping_speed(distance: float, parameters: Parameters) -> float:
     return braking * (math.sqrt(delay**2 + 2 * max(distance, 0.0) / braking) - delay)
 
 
+def stopping_distance(parameters: Parameters, scan_period: float) -> float:
+    """The gap at top speed beyond which something that appears in the way is not touched.
+
+    It may wait one period to be seen, and if it is only a beam or two wide, another to be seen again.
+    """
+    speed = parameters.max_linear_speed
+    delay = parameters.reaction_time + 2 * scan_period
+    return MARGIN + speed * delay + speed**2 / (2 * parameters.max_linear_acceleration)
+
+
 def reach(parameters: Parameters) -> float:
     """The distance from the robot's centre beyond which no return can limit its speed."""
     speed = parameters.max_linear_speed

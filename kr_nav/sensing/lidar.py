@@ -1,36 +1,56 @@
-"""Each scan, matched to the robot's motion and levelled."""
+"""Each scan or cloud, matched to the robot's motion, levelled, and sifted of false returns."""
 
 from __future__ import annotations
 
-from kr_nav.geometry import Pose
+from dataclasses import replace
+
 from kr_nav.parameters import Parameters
 from kr_nav.sensing import sweep as sweeps
 from kr_nav.sensing.blank_scans import BlankScans
 from kr_nav.sensing.ego_motion import EgoMotion
+from kr_nav.sensing.evidence import Evidence
 from kr_nav.sensing.frames import Frames
-from kr_nav.sensing.readings import Cloud, Imu, Scan, Unusable
+from kr_nav.sensing.readings import Cloud, Imu, Odometry, Scan, Unusable
+from kr_nav.sensing.stream import MOST_LEAD
+from kr_nav.sensing.sweep import Stance, Sweep
+from kr_nav.sensing.sweep_timing import SweepTiming
 
 
 class LidarInput:
     def __init__(self, ego: EgoMotion, frames: Frames, parameters: Parameters) -> None:
-        self.ego, self.frames, self._blanks = ego, frames, BlankScans()
+        self.ego, self.frames = ego, frames
         self.topic = Scan.topic  # the one that it reads
         self.lag = 0.0  # s from the latest sweep's stamp to its last beam
+        self.timing = SweepTiming(ego, parameters)
+        self._blanks, self._evidence = BlankScans(), Evidence()
 
-    def sweep_of(self, scan: Scan | Cloud, stamp: float, parameters: Parameters) -> sweeps.Sweep:
+    def sweep_of(self, scan: Scan | Cloud, stamp: float, parameters: Parameters) -> Sweep:
         if not isinstance(scan, Scan):
             raise Unusable("clouds are not read yet")
+        return self._evidence.sift(self._of_scan(scan, stamp, parameters), parameters, stamp)
+
+    def _of_scan(self, scan: Scan, stamp: float, parameters: Parameters) -> Sweep:
+        duration, streams = sweeps.duration_of(scan), self.ego.streams
+        if parameters.scan_is_cropped:
+            scan = sweeps.uncropped(scan)
         sweeps.check(scan)
-        ego, streams, duration = self.ego, self.ego.streams, sweeps.duration_of(scan)
-        streams.match(Scan.topic, streams.now - stamp - duration)
-        if not streams[Imu.topic].is_matched:
-            streams.match_imu()
-        time = stamp - streams[Scan.topic].offset
-        pose, odometry = ego.track.at(time)
-        motion = pose.inverse() @ ego.track.at(time + duration)[0] if duration else Pose()
-        stance = sweeps.Stance(pose, odometry, *ego.tilt(time + duration / 2), motion)
+        skew = streams[Odometry.topic].skew  # more than latency, if this computer's clock is not the robot's
+        self.lag = self.timing.lag(streams.now - stamp - skew * (abs(skew) > MOST_LEAD), duration)
+        time, stance = self._stance(stamp, self.lag - abs(duration) / 2)
         mount = self.frames.mount("lidar_pose", parameters.lidar_pose, scan.frame)
         sweep = sweeps.level(scan, mount, stance, parameters)
         self._blanks.check(sweep, scan.range_max)
-        self.lag = duration
-        return sweep
+        if not duration:
+            return sweep
+        # A foreign clock is set by when the scans arrive, which leaves nothing to learn about the stamp.
+        is_ours = not streams[self.topic].offset
+        return replace(sweep, points=self.timing.correct(sweep, time, duration, is_ours))
+
+    def _stance(self, stamp: float, middle: float) -> tuple[float, Stance]:
+        """The stamp on the odometry's clock; the pose then, and the tilt `middle` seconds later."""
+        ego, streams = self.ego, self.ego.streams
+        streams.match(self.topic, streams.now - stamp - self.lag)
+        if not streams[Imu.topic].is_matched:
+            streams.match_imu()
+        time = stamp - streams[self.topic].offset
+        return time, Stance(*ego.track.at(time), *ego.tilt(time + middle))

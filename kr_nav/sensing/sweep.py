@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,6 +17,10 @@ from kr_nav.sensing.readings import Scan, Unusable, require_finite
 MAX_BEAMS = 20_000
 LEAST_RANGE = 0.01  # m; drivers send 0 or 0.001 for no return, whatever their range_min
 FARTHEST = 1000.0  # m
+
+
+def _nowhere() -> Array:
+    return np.zeros(0, dtype=complex)
 
 
 @dataclass(frozen=True)
@@ -32,30 +36,49 @@ class Sweep:
     spacing: float  # rad between beams
     points: Array  # where each beam ends
     heights: Array  # m above the base, of the same
-    hit: Array  # it ends on something
+    hit: Array  # it ends on something that is believed
     known: Array  # it ends on something, or met nothing in all its range
     masked: Array  # the robot's own body blocks it, or the lidar failed to measure it
     too_close: Array  # something is nearer than the lidar can measure
     #: Returns that a 3-D lidar shows to be ground, thinned: rows of x, y and height above the base.
     ground: Array = field(default_factory=lambda: np.zeros((0, 3)))
     digest: int = 0  # of the raw ranges or points: the same again from a driver that has frozen
+    #: The hit is not seen now, but recalled from before it fell into a 3-D lidar's blind zone.
+    recalled: Array = field(default_factory=lambda: np.zeros(1, dtype=bool))
+    doubtful: Array = field(default_factory=_nowhere)  # where the returns lie that were discarded
+    suspect: Array = field(
+        default_factory=_nowhere
+    )  # those of them with some evidence, which the guard heeds
+    discarded: float = 0.0  # share of the returns, lately
+    clutter: float = 0.0  # share of the beams, lately, with a near return that was gone at once
+    is_blinded: bool = False  # that is too many to see through
 
 
 @dataclass(frozen=True)
 class Stance:
-    """How the robot stood when a sweep began, and how it moved during it."""
+    """How the robot stood for a sweep."""
 
     pose: Pose
     odometry: Pose
     roll: float = 0.0
     pitch: float = 0.0
-    motion: Pose = Pose()
 
 
 def duration_of(scan: Scan) -> float:
     """Seconds from the first beam to the last; 0 where the driver's figure makes no sense."""
     duration = scan.time_increment * (len(scan.ranges) - 1)
     return duration if abs(duration) < 0.5 else 0.0
+
+
+def uncropped(scan: Scan) -> Scan:
+    """The whole turn, from 0 or from −π, with no return where the driver left beams out."""
+    step = scan.angle_increment
+    if not (math.tau / MAX_BEAMS < step < 1 and -math.pi <= scan.angle_min < math.tau and len(scan.ranges)):
+        return scan
+    missing = max(round(math.tau / step) - len(scan.ranges), 0)
+    before = min(round((scan.angle_min + math.pi * (scan.angle_min < 0)) / step), missing)
+    ranges = np.pad(scan.ranges, (before, missing - before), constant_values=np.nan)
+    return replace(scan, ranges=ranges, angle_min=scan.angle_min - before * step)
 
 
 def check(scan: Scan) -> None:
@@ -92,8 +115,7 @@ def level(scan: Scan, mount: Sequence[float], stance: Stance, parameters: Parame
     failed = ~(known | too_close) & (ranges == np.inf).any()
     ranges = np.where(hit, ranges, farthest)
 
-    steps = np.arange(len(ranges))
-    angles = scan.angle_min + scan.angle_increment * steps
+    angles = scan.angle_min + scan.angle_increment * np.arange(len(ranges))
     tilt = rotation(stance.roll, stance.pitch, 0.0)
     mounting = rotation(*mount[3:])
     beams = np.array([ranges * np.cos(angles), ranges * np.sin(angles)])
@@ -102,13 +124,9 @@ def level(scan: Scan, mount: Sequence[float], stance: Stance, parameters: Parame
     points, origin = x + 1j * y, complex(*(tilt[:2] @ mount[:3]))
     if too_close.any():
         points[too_close] = _on_rim(origin, points[too_close], parameters.robot_radius)
-    if stance.motion.position or stance.motion.yaw:
-        share = steps / steps[-1]
-        points = stance.motion.position * share + points * np.exp(1j * stance.motion.yaw * share)
 
     masked = failed | hit & (on_base[0] ** 2 + on_base[1] ** 2 < parameters.robot_radius**2)
-    for start, end in zip(parameters.ignored_sectors[::2], parameters.ignored_sectors[1::2]):
-        masked |= (angles - start) % math.tau <= (end - start) % math.tau
+    masked |= are_ignored(angles, parameters)
     seen = ~masked
     return Sweep(
         stamp=scan.stamp,
@@ -125,7 +143,15 @@ def level(scan: Scan, mount: Sequence[float], stance: Stance, parameters: Parame
         masked=masked,
         too_close=too_close & seen,
         digest=zlib.crc32(scan.ranges.tobytes()),
+        recalled=np.zeros(len(ranges), dtype=bool),
     )
+
+
+def are_ignored(angles: Array, parameters: Parameters) -> Array:
+    ignored = np.zeros(len(angles), dtype=bool)
+    for start, end in zip(parameters.ignored_sectors[::2], parameters.ignored_sectors[1::2]):
+        ignored |= (angles - start) % math.tau <= (end - start) % math.tau
+    return ignored
 
 
 def _on_rim(origin: complex, ends: Array, radius: float) -> Array:

@@ -73,7 +73,8 @@ def test_beams_that_say_nothing_do_not_clear_it():
 
 def test_a_stem_that_falls_between_two_beams_is_not_forgotten():
     scene, stem = Scene(), [(3.5, 0.01)]
-    scene.look(stem)
+    for _ in range(3):
+        scene.look(stem)
     for _ in range(50):
         assert not len(scene.look(stem, yaw=np.radians(0.5)))
     assert len(scene.obstacles) == 1

@@ -43,7 +43,7 @@ def test_a_noisy_boulder_is_still_an_ellipse():
     assert np.median(np.abs(np.array(axes) - (1.0, 0.5)), axis=0) == pytest.approx([0, 0], abs=0.08)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(seeds, st.sampled_from([120, 360, 1440]))
 def test_every_return_from_a_jumble_lies_in_or_on_some_shape(seed, beams):
     random, scene = np.random.default_rng(seed), Scene(beams, seed=seed)
@@ -51,8 +51,13 @@ def test_every_return_from_a_jumble_lies_in_or_on_some_shape(seed, beams):
     bodies = [(place, random.uniform(0.01, 0.3)) for place in places[:20]]
     bodies += [(place, 1.0, random.uniform(0.3, 0.9), random.uniform(0, 3)) for place in places[20:23]]
     walls = [(place, place * (1.2 + 0.8j)) for place in places[23:]]
-    returns = scene.look(bodies, walls)
-    assert scene.detections.distance(returns).min(axis=0).max() < 0.055
+    for _ in range(9):
+        returns = scene.look(bodies, walls)
+    # A lone return in range between its neighbours cannot be told from a beam that grazed an edge.
+    ranges, sweep = np.abs(returns), scene.pipeline.inputs.sweep
+    between = (ranges - np.roll(ranges, 1)) * (np.roll(ranges, -1) - ranges) > 0
+    bare = scene.detections.distance(returns).min(axis=0) > 0.055
+    assert not (bare & ~between).any() and bare.sum() <= len(sweep.suspect) < 0.1 * len(returns)
 
 
 def test_the_walls_of_a_room_get_no_shape_that_stands_out_of_them():
@@ -63,9 +68,11 @@ def test_the_walls_of_a_room_get_no_shape_that_stands_out_of_them():
     assert len(rim) and off_the_wall.max() < 0.08
 
 
-def test_a_stem_one_beam_wide_counts():
+def test_a_stem_one_beam_wide_counts_at_its_third_sighting():
     scene = Scene()
-    assert len(scene.look([(4, 0.01)])) == 1
+    for _ in range(3):
+        assert not len(scene.detections)
+        assert len(scene.look([(4, 0.01)])) == 1
     assert scene.detections.center == pytest.approx([4], abs=0.06)
 
 

@@ -90,7 +90,7 @@ def test_a_late_scan_is_placed_by_the_pose_at_its_stamp():
 
 @pytest.mark.parametrize("skew", [0.0, -15.0])
 def test_a_scan_is_corrected_for_the_turn_during_its_sweep(skew):
-    inputs, trunk, duration = Inputs(Parameters()), cmath.rect(3, 0.4), 0.2
+    inputs, trunk, duration = Inputs(Parameters(scan_order="forward")), cmath.rect(3, 0.4), 0.2
     spin(inputs, 2.0)
     robots = [ToyRobot(0j, 1.8 + duration * i / 359, [trunk]) for i in range(360)]
     ranges = np.array([robot.scan(0).ranges[i] for i, robot in enumerate(robots)])

@@ -11,11 +11,11 @@ from kr_nav.perception.awareness import Awareness
 from kr_nav.perception.detector import Detector
 from kr_nav.perception.ellipses import Ellipses, Shapes
 from kr_nav.sensing.inputs import Inputs
-from kr_nav.sensing.readings import Reading, Scan
+from kr_nav.sensing.readings import Reading
 
 
 class Pipeline:
-    """scan → detections → A_c(t) → command."""
+    """scan or cloud → detections → A_c(t) → command."""
 
     def __init__(self, inputs: Inputs, make_law: Callable[[], Law] | None = None) -> None:
         self.inputs = inputs
@@ -27,7 +27,7 @@ class Pipeline:
     def take(self, reading: Reading, now: float) -> bool:
         """Take a reading that arrived at `now`, and say whether it could be used."""
         usable = self.inputs.take(reading, now)
-        if usable and isinstance(reading, Scan):
+        if usable and reading.topic == self.inputs.lidar.topic:
             assert self.inputs.sweep is not None
             self.detections = self.detector.detect(self.inputs.sweep)
             self.obstacles = self.awareness.update(self.detections)

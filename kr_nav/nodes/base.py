@@ -7,9 +7,11 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, LaserScan, NavSatFix, PointCloud2
+from std_msgs.msg import UInt8MultiArray
 
 from kr_nav.nodes.declarations import declare, follow_changes
 from kr_nav.nodes.inbox import Inbox
+from kr_nav.nodes.relay import from_message
 from kr_nav.nodes.tf import Tf
 from kr_nav.parameters import Parameters
 from kr_nav.sensing import readings
@@ -17,6 +19,7 @@ from kr_nav.sensing.inputs import Inputs
 
 DETECTIONS, OBSTACLES, STATUS = "kr_nav/detections", "kr_nav/obstacles", "kr_nav/status"
 RESET = "kr_nav/_reset"  # hidden: how the controller passes its reset service on to the awareness node
+SWEEP = "kr_nav/_sweep"  # hidden: what lidar_node makes of each cloud
 GRACE = 1.0  # s
 MESSAGES: dict[type[readings.Reading], type] = {
     readings.Scan: LaserScan,
@@ -60,7 +63,15 @@ class CoreNode(Node):
 
     def listen_to_lidar(self) -> None:
         """For the two nodes that need the latest sweep, but fit nothing to it."""
-        self.listen(readings.Scan, sensor_qos(1))
+        if self.inputs.lidar.topic == readings.Scan.topic:
+            self.listen(readings.Scan, sensor_qos(1))
+        else:
+            self.inbox.subscribe(
+                UInt8MultiArray,
+                SWEEP,
+                lambda sent: self.inputs.take(from_message(sent), self.now),
+                sensor_qos(1),
+            )
 
     def catch_up(self) -> None:
         """Read the clock and the inbox."""

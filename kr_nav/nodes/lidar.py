@@ -1,14 +1,16 @@
-"""lidar_node: scan → kr_nav/detections."""
+"""lidar_node: scan or points → kr_nav/detections."""
 
 from __future__ import annotations
 
 from sensor_msgs.msg import LaserScan, PointCloud2
+from std_msgs.msg import UInt8MultiArray
 
-from kr_nav.nodes.base import DETECTIONS, CoreNode, sensor_qos
+from kr_nav.nodes.base import DETECTIONS, MESSAGES, SWEEP, CoreNode, sensor_qos
 from kr_nav.nodes.clouds import to_cloud
+from kr_nav.nodes.relay import to_message
 from kr_nav.nodes.spin import spin
 from kr_nav.perception.detector import Detector
-from kr_nav.sensing.readings import Scan
+from kr_nav.sensing.readings import Cloud, Scan, Sliced
 
 
 class LidarNode(CoreNode):
@@ -16,16 +18,24 @@ class LidarNode(CoreNode):
         super().__init__("lidar_node")
         self._detector = Detector(self.inputs)
         self._publisher = self.create_publisher(PointCloud2, DETECTIONS, 5)
-        self.create_subscription(LaserScan, Scan.topic, self._on_scan, sensor_qos(2))
+        self._kind = kind = Cloud if self.inputs.lidar.topic == Cloud.topic else Scan
+        self._relay = self.create_publisher(UInt8MultiArray, SWEEP, 2) if kind is Cloud else None
+        # A cloud that has waited behind another is too old to be worth its cost.
+        self.create_subscription(MESSAGES[kind], kind.topic, self._on_sweep, sensor_qos(2 - (kind is Cloud)))
 
-    def _on_scan(self, message: LaserScan) -> None:
+    def _on_sweep(self, message: LaserScan | PointCloud2) -> None:
         self.catch_up()
-        if self.inputs.take(Scan.of(message), self.now) and self.inputs.sweep is not None:
-            self.troubled_since = None
-            found = self._detector.detect(self.inputs.sweep)
-            self._publisher.publish(to_cloud(found.ellipses, message.header.stamp, self.frame))
-        else:
-            self.warn_if_lasting(f"scan: {self.inputs.streams[Scan.topic].fault}")
+        inputs, reading = self.inputs, self._kind.of(message)
+        sweep = inputs.sweep if inputs.take(reading, self.now) else None
+        fault = inputs.streams[reading.topic].fault if sweep is None else ""
+        if self._relay:
+            self._relay.publish(to_message(Sliced(reading.stamp, sweep, inputs.lidar.lag, fault)))
+        if sweep is None:
+            return self.warn_if_lasting(f"{reading.topic}: {fault}")
+        self.troubled_since = None
+        self._publisher.publish(
+            to_cloud(self._detector.detect(sweep).ellipses, message.header.stamp, self.frame)
+        )
 
 
 def main() -> int:

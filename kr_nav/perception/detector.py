@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from kr_nav.arrays import Array
 from kr_nav.geometry import Pose
 from kr_nav.perception.bodies import fit_bodies
 from kr_nav.perception.clusters import cluster, open_edges
 from kr_nav.perception.ellipses import Ellipses, Shapes
 from kr_nav.perception.ground_segmentation import GroundSegmentation
-from kr_nav.perception.patches import cover
+from kr_nav.perception.patches import FLAT, cover
+from kr_nav.sensing.cloud.slicer import BEHIND_CELL
 from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.sweep import Sweep
 
@@ -25,11 +27,22 @@ class Detector:
     def detect(self, sweep: Sweep) -> Shapes:
         """Reject the ground, cluster the rest, and give each cluster a circle, an ellipse or patches."""
         parameters = self.inputs.parameters
-        noise = parameters.range_noise
         distances = np.abs(sweep.points - sweep.origin)
-        chosen = sweep.hit & (distances <= parameters.detection_range) & ~self._ground.find(sweep, distances)
-        if not chosen.any():
-            return Shapes(sweep.stamp, Ellipses.of())
+        chosen = sweep.hit & (distances <= parameters.detection_range)
+        if parameters.lidar_input == "scan":  # a cloud's ground is already gone
+            chosen &= ~self._ground.find(sweep, distances)
+        found = self._shapes(sweep, chosen, distances) if chosen.any() else Ellipses.of()
+        behind = sweep.behind[np.abs(sweep.behind - sweep.origin) <= parameters.detection_range]
+        if len(behind):
+            found = Ellipses.join(
+                found, cover(sweep.pose.to_world(behind), np.zeros(len(behind)), BEHIND_CELL / FLAT)
+            )
+        found = found.moved(sweep.odometry @ sweep.pose.inverse())
+        return Shapes(sweep.stamp, found.numbered(np.arange(len(found))))
+
+    def _shapes(self, sweep: Sweep, chosen: Array, distances: Array) -> Ellipses:
+        """In the track frame."""
+        noise = self.inputs.parameters.range_noise
         clusters = cluster(
             sweep,
             chosen,
@@ -41,5 +54,4 @@ class Detector:
         if bare.any():
             patches = cover(lidar.to_world(clusters.points[bare]), clusters.owner[bare], noise)
             found = Ellipses.join(found, patches)
-        found = found.moved(sweep.odometry @ sweep.pose.inverse())
-        return Shapes(sweep.stamp, found.numbered(np.arange(len(found))))
+        return found

@@ -26,7 +26,7 @@ class Guard:
         self.inputs = inputs
         self.near = _NONE  # all that could stop the robot
         self.thinned = _NONE  # the nearest believed return in each 10° of those
-        self._doubtful = _NONE  # may slow it
+        self._unproven = _NONE  # may slow it
         self.is_blind = False
         self.lean = 0j  # from the base to the top of the robot
         self._nearest: complex | None = None
@@ -39,7 +39,7 @@ class Guard:
         if sweep is self._seen[0] and reach == self._seen[1]:
             return
         self._seen = sweep, reach
-        self.near = self.thinned = self._doubtful = _NONE
+        self.near = self.thinned = self._unproven = _NONE
         self._nearest = None
         if sweep is None:
             return
@@ -54,11 +54,11 @@ class Guard:
             self._nearest = sweep.pose.to_world(complex(returns[lengths.argmin()]))
             if len(near := returns[lengths < reach]):
                 self.near, self.thinned = sweep.pose.to_world(near), sweep.pose.to_world(_thinned(near))
-        if len(sweep.doubtful):
-            suspect, doubtful = stopping.upright(sweep.suspect, lean), sweep.doubtful
+        if len(sweep.unproven):
+            suspect, unproven = stopping.upright(sweep.suspect, lean), sweep.unproven
             self.near = np.append(self.near, sweep.pose.to_world(suspect[np.abs(suspect) < reach]))
             reach += GRASS_AHEAD * parameters.push_through_grass
-            self._doubtful = sweep.pose.to_world(doubtful[(np.abs(doubtful) < reach) & (doubtful.real > 0)])
+            self._unproven = sweep.pose.to_world(unproven[(np.abs(unproven) < reach) & (unproven.real > 0)])
 
     def problems(self) -> list[str]:
         """Why the latest sweep is no view to drive on."""
@@ -77,12 +77,12 @@ class Guard:
             return stopping.speed_limit(pose.to_local(returns), sent, angular, parameters)
 
         limit = among(self.near) if len(self.near) else math.inf
-        if not len(self._doubtful):
+        if not len(self._unproven):
             return limit
         # The controller aims a little under the limit, so the last speed sent starts it braking gently.
         if parameters.push_through_grass:
             return min(limit, max(GRASS_SPEED, sent[-1]))
-        return min(limit, max(among(self._doubtful), sent[-1], EASED * parameters.max_linear_speed))
+        return min(limit, max(among(self._unproven), sent[-1], EASED * parameters.max_linear_speed))
 
     def clearance(self) -> float:
         if self._nearest is None:

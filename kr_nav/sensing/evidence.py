@@ -76,6 +76,7 @@ class Evidence:
             hit=hit,
             known=known,
             doubtful=sweep.points[doubted],
+            unproven=sweep.points[doubted],
             suspect=sweep.points[beams[suspect & ~believed]],
             discarded=self._discarded / max(self._returns, 1e-9),
             clutter=self._clutter,

@@ -11,7 +11,17 @@ from kr_nav.sensing.ego_motion import EgoMotion
 from kr_nav.sensing.frames import Frames, Lookup
 from kr_nav.sensing.goals import Goals
 from kr_nav.sensing.lidar import LidarInput
-from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Reading, Sample, Unusable, require_finite
+from kr_nav.sensing.readings import (
+    Fix,
+    Goal,
+    Imu,
+    Odometry,
+    Reading,
+    Sample,
+    Sliced,
+    Unusable,
+    require_finite,
+)
 from kr_nav.sensing.stream import REWIND, Stream, Streams
 from kr_nav.sensing.sweep import Sweep
 
@@ -45,7 +55,7 @@ class Inputs:
             self.streams.match_imu()  # only now is it sure that the newest of both topics has been taken
         self.streams.now = now
 
-    def take(self, reading: Reading, now: float) -> bool:
+    def take(self, reading: Reading | Sliced, now: float) -> bool:
         """Take a reading that arrived at `now`, and say whether it could be used."""
         self.tick(now)
         is_periodic = not isinstance(reading, Fix | Goal | Sample)
@@ -97,7 +107,7 @@ class Inputs:
             if topic == Imu.topic:
                 self.ego.restart_imu()
 
-    def _route(self, reading: Reading, stamp: float) -> None:
+    def _route(self, reading: Reading | Sliced, stamp: float) -> None:
         ego, frames = self.ego, self.frames
         match reading:
             case Imu():

@@ -7,10 +7,12 @@ from dataclasses import replace
 from kr_nav.parameters import Parameters
 from kr_nav.sensing import sweep as sweeps
 from kr_nav.sensing.blank_scans import BlankScans
+from kr_nav.sensing.cloud import returns
+from kr_nav.sensing.cloud.slicer import Slicer
 from kr_nav.sensing.ego_motion import EgoMotion
 from kr_nav.sensing.evidence import Evidence
 from kr_nav.sensing.frames import Frames
-from kr_nav.sensing.readings import Cloud, Imu, Odometry, Scan, Unusable
+from kr_nav.sensing.readings import Cloud, Imu, Odometry, Scan, Sliced, Unusable
 from kr_nav.sensing.stream import MOST_LEAD
 from kr_nav.sensing.sweep import Stance, Sweep
 from kr_nav.sensing.sweep_timing import SweepTiming
@@ -19,15 +21,25 @@ from kr_nav.sensing.sweep_timing import SweepTiming
 class LidarInput:
     def __init__(self, ego: EgoMotion, frames: Frames, parameters: Parameters) -> None:
         self.ego, self.frames = ego, frames
-        self.topic = Scan.topic  # the one that it reads
+        self.topic = parameters.lidar_input  # the one that it reads
         self.lag = 0.0  # s from the latest sweep's stamp to its last beam
         self.timing = SweepTiming(ego, parameters)
-        self._blanks, self._evidence = BlankScans(), Evidence()
+        self._blanks, self._evidence, self._slicer = BlankScans(), Evidence(), Slicer()
 
-    def sweep_of(self, scan: Scan | Cloud, stamp: float, parameters: Parameters) -> Sweep:
-        if not isinstance(scan, Scan):
-            raise Unusable("clouds are not read yet")
-        return self._evidence.sift(self._of_scan(scan, stamp, parameters), parameters, stamp)
+    def sweep_of(self, reading: Scan | Cloud | Sliced, stamp: float, parameters: Parameters) -> Sweep:
+        if reading.topic != self.topic:
+            raise Unusable(f"lidar_input is {self.topic}; set it to {reading.topic} to use this")
+        match reading:
+            case Scan():
+                return self._evidence.sift(self._of_scan(reading, stamp, parameters), parameters, stamp)
+            case Cloud():
+                return self._of_cloud(reading, stamp, parameters)
+            case Sliced():
+                if reading.sweep is None:
+                    raise Unusable(reading.fault)
+                self.lag = reading.lag
+                stance = self._stance(stamp, 0.0)[1]
+                return replace(reading.sweep, pose=stance.pose, odometry=stance.odometry)
 
     def _of_scan(self, scan: Scan, stamp: float, parameters: Parameters) -> Sweep:
         duration, streams = sweeps.duration_of(scan), self.ego.streams
@@ -45,6 +57,19 @@ class LidarInput:
         # A foreign clock is set by when the scans arrive, which leaves nothing to learn about the stamp.
         is_ours = not streams[self.topic].offset
         return replace(sweep, points=self.timing.correct(sweep, time, duration, is_ours))
+
+    def _of_cloud(self, cloud: Cloud, stamp: float, parameters: Parameters) -> Sweep:
+        returns.check(cloud)
+        times = cloud.times if cloud.times is not None and len(cloud.times) else None
+        first, self.lag = (0.0, 0.0) if times is None else (float(times.min()), float(times.max()))
+        time, stance = self._stance(stamp, (first + self.lag) / 2)
+        twist = 0j, 0.0
+        if self.lag > first:
+            before, after = (self.ego.track.at(time + moment)[0] for moment in (first, self.lag))
+            motion = before.inverse() @ after
+            twist = motion.position / (self.lag - first), motion.yaw / (self.lag - first)
+        mount = self.frames.mount("lidar_pose", parameters.lidar_pose, cloud.frame)
+        return self._slicer.slice(cloud, mount, stance, twist, parameters, stamp)
 
     def _stance(self, stamp: float, middle: float) -> tuple[float, Stance]:
         """The stamp on the odometry's clock; the pose then, and the tilt `middle` seconds later."""

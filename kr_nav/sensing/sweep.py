@@ -25,7 +25,10 @@ def _nowhere() -> Array:
 
 @dataclass(frozen=True)
 class Sweep:
-    """One scan, in the robot frame as it stood at the scan's stamp. Arrays have one item a beam."""
+    """One scan or cloud, in the robot frame as it stood at the stamp.
+
+    Arrays have one item a beam, down to `too_close` and in `recalled`. A cloud has a beam for each degree.
+    """
 
     stamp: float
     pose: Pose  # of the robot, in the track frame
@@ -45,7 +48,9 @@ class Sweep:
     digest: int = 0  # of the raw ranges or points: the same again from a driver that has frozen
     #: The hit is not seen now, but recalled from before it fell into a 3-D lidar's blind zone.
     recalled: Array = field(default_factory=lambda: np.zeros(1, dtype=bool))
+    behind: Array = field(default_factory=_nowhere)  # obstacles that a 3-D lidar sees over or under the hits
     doubtful: Array = field(default_factory=_nowhere)  # where the returns lie that were discarded
+    unproven: Array = field(default_factory=_nowhere)  # those of them that may be real, and slow the robot
     suspect: Array = field(
         default_factory=_nowhere
     )  # those of them with some evidence, which the guard heeds

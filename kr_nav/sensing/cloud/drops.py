@@ -1,0 +1,71 @@
+"""The lips of ditches and drops, which give no return of their own.
+
+A ray that passes through where the ground should be, and lands well below it, shows that the ground ends.
+A crest lets rays pass too, but it falls away gradually, or the ground beyond leads back up to it.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kr_nav.arrays import Array
+from kr_nav.geometry import dot
+from kr_nav.sensing.cloud.ground import RINGS, SECTORS, Grid
+from kr_nav.sensing.cloud.returns import Returns
+
+STEEP = 0.16  # slope of a ray to the ground; a crest lets a shallower one pass
+LIP = 0.6  # m before the ray's crossing within which the ground must be seen
+BASELINE = 4  # rings, about 0.6 m, over which the slope up to a lip is taken
+RIM = 0.9  # m behind a ditch's far wall within which the ground must resume
+SHELF, DESCENDING = 5.0, -0.03  # m, and slope: a ray that runs farther and no lower may have crossed a bench
+NEAR = 3.5  # m; a lip farther off is placed too poorly
+EARLY = 0.1  # m by which a lip is put before the crossing, which is always beyond it
+
+
+def lips(returns: Returns, grid: Grid, step: float) -> Array:
+    """Places from the lidar, beyond which the ground is more than `step` lower."""
+    low, ranges = grid.low, grid.ranges
+    rings, sectors = np.nonzero(
+        grid.is_rooted[1:-1] & (low[1:-1] < np.take_along_axis(low, grid.before[:-2], 0) - step / 2)
+    )
+    rings += 1
+    landing, depth = ranges[rings, sectors], low[rings, sectors]
+    ray = (depth - returns.eye) / landing
+    ways = returns.places(grid.lowest[rings, sectors]) / landing
+    plane = dot(ways, returns.slope)
+
+    start, height, incline = _approach(grid, grid.before[rings - 1, sectors], sectors)
+    angle = incline - ray
+    crossing = start + (returns.eye + ray * start - height) / np.maximum(angle, 0.01)
+    at_crossing = height + incline * (crossing - start)
+    is_deep = (angle * (landing - crossing) > step) & (crossing < NEAR)
+
+    after = grid.after[rings + 1, sectors]
+    resumes, beyond = after < RINGS, (np.minimum(after, RINGS - 1), sectors)
+    run, rise = ranges[beyond] - landing, np.where(resumes, low[beyond], 0.0) - depth
+    onward = np.where(resumes, rise / np.maximum(run, 0.01), -plane)  # level, if nothing is seen
+    is_broken = at_crossing - (depth - onward * (landing - crossing)) > step
+    is_drop = (angle > STEEP) & (np.abs(crossing - start) < LIP) & (start > 0) & is_broken
+    is_drop &= (landing - crossing < SHELF) | (ray + plane < DESCENDING)
+    is_ditch = grid.is_wall[rings, sectors] & resumes & (run < RIM) & (rise > step)
+    return (ways * (crossing - EARLY))[is_deep & (is_drop | is_ditch)]
+
+
+def _approach(grid: Grid, rings: Array, sectors: Array) -> tuple[Array, Array, Array]:
+    """The range, height and slope of the ground that was last seen before each landing."""
+    # Where the lowest ray of all goes over the lip, the sector beside it may still find the ground.
+    for aside in (-1, 1):
+        beside = (sectors + aside) % SECTORS
+        first = np.minimum(grid.after[1, beside], RINGS - 1)
+        is_better = (
+            (rings == 0) & (np.abs(grid.low[first, beside]) < LIP * STEEP) & grid.is_ground[first, beside]
+        )
+        rings, sectors = np.where(is_better, first, rings), np.where(is_better, beside, sectors)
+    earlier = grid.before[np.maximum(rings - BASELINE, 0), sectors], sectors
+    start, height = grid.ranges[rings, sectors], grid.low[rings, sectors]
+    run = np.maximum(start - grid.ranges[earlier], 0.01)
+    # The lower of two lines, so that the far side of a stone is no drop.
+    incline = np.minimum(
+        (height - grid.low[earlier]) / run, grid.low[earlier] / np.maximum(grid.ranges[earlier], 0.01)
+    )
+    return start, grid.low[earlier] + incline * run, incline

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rosbags import rosbag1
-from rosbags.interfaces import Connection
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
@@ -75,7 +74,7 @@ class Bag:
     ) -> Iterator[Message]:
         reader = self._readers[file]
         is_ros1 = isinstance(reader, rosbag1.Reader)
-        connections = [connection for connection in reader.connections if _topic(connection) in topics]
+        connections: list[Any] = [one for one in reader.connections if _topic(one) in topics]
         if not connections:  # to rosbags, none means all
             return
         names, time = {c.id: _topic(c) for c in connections}, reader.start_time
@@ -107,6 +106,6 @@ def open_bag(path: Path) -> Iterator[Bag]:
         yield Bag(path, dict(sorted(readers.items(), key=lambda item: item[1].start_time)), losses)
 
 
-def _topic(connection: Connection) -> Topic:
+def _topic(connection: Any) -> Topic:
     kind = TF if connection.msgtype == "tf/msg/tfMessage" else connection.msgtype
     return Topic("/" + connection.topic.lstrip("/"), kind)

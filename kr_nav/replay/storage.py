@@ -13,13 +13,14 @@ from rosbags import rosbag1, rosbag2
 
 from kr_nav.errors import InputError
 from kr_nav.files.yaml_file import read_yaml
+from kr_nav.replay.readers import SqliteReader, open_mcap
 
 if sys.version_info >= (3, 14):
     from compression import zstd
 else:
     from backports import zstd  # rosbags brings it
 
-Reader = rosbag1.Reader | rosbag2.Reader
+Reader = rosbag1.Reader | rosbag2.Reader | SqliteReader
 _ZSTD = b"\x28\xb5\x2f\xfd"
 _RECORD, _FOOTER, _DATA_END = struct.Struct("<BQ"), 0x02, 0x0F  # of MCAP
 _SUFFIXES = {b"#ROSBAG": ".bag", b"\x89MCAP": ".mcap", b"SQLite format": ".db3", _ZSTD: ".zstd"}
@@ -63,12 +64,13 @@ def open_file(path: Path, stack: ExitStack) -> Reader:
             suffix = _suffix(source)
         if suffix == ".bag":
             return stack.enter_context(rosbag1.Reader(source))
-        # rosbags goes by the suffix, and puts the path into an SQLite URI unquoted.
-        if source.suffix != suffix or set("?#%") & set(str(source)):
+        if suffix == ".db3":
+            return SqliteReader(source, stack)
+        if source.suffix != suffix:  # by which rosbags goes
             link = Path(stack.enter_context(TemporaryDirectory()), f"bag{suffix}")
             link.symlink_to(source.resolve())
             source = link
-        return stack.enter_context(rosbag2.Reader(source))
+        return open_mcap(source, stack)
     except Exception as error:  # on damage rosbags lets through whatever its parsers raise
         raise InputError(f"{path}: {damage(error)}; {_CURES[suffix]}") from None
 
@@ -87,7 +89,7 @@ def salvage(path: Path, stack: ExitStack) -> Reader | None:
                     break
                 target.write(head + source.read(length))
             target.write(_RECORD.pack(_FOOTER, 20) + bytes(20) + magic)  # zeros: there is no index
-        return stack.enter_context(rosbag2.Reader(copy))
+        return open_mcap(copy, stack)
     except Exception:
         return None
 

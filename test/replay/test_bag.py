@@ -1,4 +1,6 @@
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 from bags import EPOCH, drive, replay, replay_entries, write_bag
@@ -31,6 +33,25 @@ def test_every_storage_gives_the_same_result_and_is_left_as_it_was(
     before = {file: file.read_bytes() for file in bag.iterdir()}
     assert tables(replay(next(iter(before)) if bare else bag, tmp_path / "out")) == plain
     assert {file: file.read_bytes() for file in bag.iterdir()} == before
+
+
+@pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
+def test_a_topic_whose_schema_cannot_be_read_spoils_nothing(plain, tmp_path, storage):
+    feedback = EPOCH, "/go/_action/feedback", ("some/action/Go_FeedbackMessage", b"\0\1\0\0")
+    bag = write_bag(tmp_path / "bag", [*drive(1), feedback], storage)
+    if storage == "MCAP":
+        saved = (file := bag / "bag.mcap").read_bytes()
+        schema = b"ros2msg\x0e\0\0\0not ) parsable"
+        assert schema in saved
+        file.write_bytes(saved.replace(schema, b"unknown\x0e\0\0\0" + b"\xff" * 14))
+    else:
+        with closing(sqlite3.connect(bag / "bag.db3")) as database, database:
+            database.execute(
+                "UPDATE message_definitions SET encoding = 'unknown' WHERE topic_type LIKE 'some%'"
+            )
+            database.execute("UPDATE topics SET offered_qos_profiles = '- {' WHERE type LIKE 'some%'")
+    result = replay(bag, tmp_path / "out")
+    assert tables(result) == plain and not result.summary["partial"]
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from kr_nav.errors import InputError
 from kr_nav.experiments import pictures
 from kr_nav.experiments.results import Row, as_json, as_table, progress
 from kr_nav.experiments.world_file import read_world
+from kr_nav.files import shipped
 from kr_nav.files.output import output_folder
 from kr_nav.theory import validation
 from kr_nav.theory.conditions import WorldCheck, check_world
@@ -24,7 +25,7 @@ PICTURE = "levels.png"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("world", type=Path, metavar="WORLD", help="a YAML file, as in config/worlds")
+    parser.add_argument("world", type=Path, metavar="WORLD", help=shipped.choice("world"))
     parser.add_argument("--k", type=float, metavar="K", help="the order to draw (default: the file's, or 10)")
     parser.add_argument(
         "--k-max", type=int, default=200, metavar="N", help="the last k to try (default: 200)"
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """The run succeeds if the guarantee holds."""
-    world = read_world(arguments.world)
+    world = read_world(shipped.find(arguments.world, "world"))
     k = world.k if arguments.k is None else validation.positive(arguments.k, "--k")
     validation.positive(arguments.k_max, "--k-max")
     objective, obstacles, workspace = world.make()

@@ -5,9 +5,12 @@ from __future__ import annotations
 import argparse
 import importlib
 import os
+import shlex
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
+
+import numpy
 
 from kr_nav.errors import InputError
 
@@ -21,14 +24,10 @@ COMMANDS = {
     "paper": "rerun the paper's experiments",
 }
 BAD_INPUT, INTERRUPTED = 2, 130
-_STANDALONE = 'run pip install ".[standalone]" in the kr_nav folder'
-_CURES = {
-    "mujoco": "run pip install mujoco",
-    "rosbags": "run pip install rosbags",
-    "matplotlib": "run pip install matplotlib",
-    "rich": "run pip install rich",
-    "rclpy": f"source your ROS 2 installation, or on x86-64 Linux {_STANDALONE}",
-}
+#: What pip calls each library that only some commands need.
+_PACKAGES = {name: name for name in ("mujoco", "rosbags", "matplotlib", "rich")}
+_PACKAGES |= dict.fromkeys(("rasterio", "laspy", "lazrs"), "rasterio 'laspy[lazrs]'")
+_ROS = ("rclpy", "rcl_interfaces", "geometry_msgs")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -53,9 +52,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"kr-nav: {error}", file=sys.stderr)
     except ModuleNotFoundError as error:
-        if error.name not in _CURES:
+        if error.name not in (*_PACKAGES, *_ROS):
             raise
-        print(f"kr-nav {words[0]} needs {error.name}: {_CURES[error.name]}", file=sys.stderr)
+        print(f"kr-nav {words[0]} needs {error.name}: {_cure(str(error.name), words)}", file=sys.stderr)
     except BrokenPipeError:  # as when piped into head
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
@@ -63,3 +62,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("kr-nav: interrupted", file=sys.stderr)
         return INTERRUPTED
     return BAD_INPUT
+
+
+def _cure(module: str, words: Sequence[str]) -> str:
+    if module in _ROS:
+        return "source your ROS 2 installation, or on x86-64 Linux run scripts/setup in the kr_nav folder"
+    # A newer numpy, which pip might otherwise bring, would break the scipy and the ROS that apt installed.
+    packages = f"{_PACKAGES[module]} numpy=={numpy.__version__}"
+    if sys.prefix != sys.base_prefix:
+        return f"run {shlex.quote(sys.executable)} -m pip install {packages}"
+    # Ubuntu 24.04 and Debian 12 let pip change nothing outside a virtual environment.
+    python = "~/kr_nav_venv/bin/python"
+    return (
+        "add it in a virtual environment that still sees ROS (on Ubuntu, apt install python3-venv first):\n"
+        f"  {shlex.quote(sys.executable)} -m venv --system-site-packages ~/kr_nav_venv\n"
+        f"  {python} -m pip install {packages}\n"
+        f"  {python} -m kr_nav {shlex.join(words)}"
+    )

@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from kr_nav.errors import InputError
+from kr_nav.files import shipped
 from kr_nav.files.output import output_folder
 from kr_nav.replay import tables
 from kr_nav.replay.bag import open_bag
@@ -25,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     for role in CHOOSABLE:
         kind = ROLES[role].types[-1].rpartition("/")[2]
         add(f"--{role}-topic", metavar="T", help=f"the {kind} topic, or '{NONE}'; else the likeliest")
-    add("--params-file", type=Path, metavar="YAML", help="the robot's parameter file")
+    add("--params-file", type=Path, metavar="YAML", help=f"the robot's parameters: {shipped.choice('robot')}")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="change one parameter; repeatable")
     add("--goal", type=number, nargs=2, metavar=("X", "Y"), help="steer for this point of the odometry frame")
     add("--start", type=number, default=0.0, metavar="S", help="begin this many seconds into the bag")

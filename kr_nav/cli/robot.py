@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import json
 import sys
 import time
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from kr_nav.errors import InputError
-from kr_nav.files.parameter_file import read_parameters
+from kr_nav.files import shipped
+from kr_nav.files.parameter_file import parameter_text, read_parameters, uses_sim_time
 from kr_nav.launching.processes import running_nodes
 
 
@@ -20,7 +20,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def add_robot_arguments(parser: ArgumentParser) -> None:
     """Those that `kr-nav doctor` takes too."""
-    parser.add_argument("--params-file", type=Path, metavar="YAML", help="the robot's parameter file")
+    parser.add_argument(
+        "--params-file", type=Path, metavar="YAML", help=f"the robot's parameters: {shipped.choice('robot')}"
+    )
     parser.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE", help="set a parameter over the file's"
     )
@@ -40,22 +42,16 @@ def naming(arguments: Namespace) -> list[str]:
 
 
 def run(arguments: Namespace) -> int:
-    parameters = read_parameters(arguments.params_file, arguments.set, namespace=arguments.namespace)
-    # The nodes read the user's own file, so that it means what it would under `ros2 launch`.
-    words = naming(arguments) + (
-        ["--params-file", str(arguments.params_file)] if arguments.params_file else []
-    )
-    for override in arguments.set:
-        name = override.partition("=")[0].rstrip(":").strip()
-        words += ["-p", f"{name}:={json.dumps(getattr(parameters, name))}"]
-    if arguments.use_sim_time:
-        words += ["-p", "use_sim_time:=true"]
-
+    from kr_nav.nodes.declarations import distribution_defaults
     from kr_nav.nodes.spin import check_arguments
 
+    # Merged here, since in ROS a node's own section of a file beats the command line.
+    file, namespace, words = arguments.params_file, arguments.namespace, naming(arguments)
+    parameters = read_parameters(file, arguments.set, distribution_defaults(), namespace)
+    text = parameter_text(parameters, use_sim_time=arguments.use_sim_time or uses_sim_time(file, namespace))
     check_arguments(words)
     try:
-        with running_nodes("", words) as nodes:
+        with running_nodes(text, words) as nodes:
             print("Starting the three nodes. Ctrl-C stops the robot and ends them.", file=sys.stderr)
             while True:
                 nodes.check()

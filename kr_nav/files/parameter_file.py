@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from kr_nav.errors import InputError
+from kr_nav.files import shipped
 from kr_nav.files.yaml_file import parse_yaml, read_yaml
 from kr_nav.parameters import Parameters
 from kr_nav.schema import Section, build
@@ -74,7 +75,7 @@ def _sections(tree: Any, name: str = "") -> Iterator[tuple[str, Any]]:
 
 def _applying(path: Path, namespace: str | None) -> list[Any]:
     """The file's sections for the nodes in a namespace. Without one, it must describe a single robot."""
-    sections = list(_sections(read_yaml(path)))
+    sections = sorted(_sections(read_yaml(shipped.find(path, "robot"))), key=lambda item: _rank(item[0]))
     if namespace is None:
         robots = {name.rpartition("/")[0] for name, _ in sections if "*" not in name.rpartition("/")[0]} - {
             ""
@@ -95,6 +96,11 @@ def _applying(path: Path, namespace: str | None) -> list[Any]:
     ]
 
 
+def _rank(name: str) -> int:
+    """All three nodes get one set. A node's own section beats a wildcard, and the controller's beats all."""
+    return next((rank for rank, node in enumerate(NODES) if name.endswith(node)), -1)
+
+
 def uses_sim_time(path: Path | None, namespace: str) -> bool:
     sections = _applying(path, namespace) if path else []
     return any(isinstance(section, Mapping) and section.get("use_sim_time") is True for section in sections)
@@ -103,9 +109,12 @@ def uses_sim_time(path: Path | None, namespace: str) -> bool:
 def _ours(section: Any) -> Any:
     if not isinstance(section, Section):
         return section
-    ours = Section(
-        {name: value for name, value in section.items() if str(name).split(".")[0] not in BUILT_IN}
-    )
+    # `ros2 param dump` writes null for a list that is not set.
+    unset = [
+        field.name for field in fields(Parameters) if field.default == () and section.get(field.name) is None
+    ]
+    kept = [name for name in section if name not in unset and str(name).split(".")[0] not in BUILT_IN]
+    ours = Section({name: section[name] for name in kept})
     ours.lines = section.lines
     return ours
 

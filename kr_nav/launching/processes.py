@@ -43,13 +43,13 @@ class Nodes:
 def running_nodes(
     parameter_text: str, ros_arguments: Sequence[str] = (), log: IO[str] | None = None
 ) -> Iterator[Nodes]:
-    """`parameter_text` may be empty. Inside, SIGTERM interrupts this process as Ctrl-C does."""
+    """Inside, SIGTERM interrupts this process as Ctrl-C does."""
     nodes, before = Nodes(), signal.signal(signal.SIGTERM, signal.default_int_handler)
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "parameters.yaml")
         file.write_text(parameter_text)
-        arguments = [*(["--params-file", str(file)] if parameter_text else []), *ros_arguments]
+        arguments = ["--params-file", str(file), *ros_arguments]
         try:
             for name in NODES:
                 module = f"kr_nav.nodes.{name.removesuffix('_node')}"

@@ -6,8 +6,11 @@ from pathlib import Path
 import pytest
 from ros_rig import rigged
 
+# isort: split
+from rcl_interfaces.srv import GetParameters
+
 from kr_nav.cli.main import main
-from kr_nav.files.parameter_file import read_parameters
+from kr_nav.files.parameter_file import NODES, read_parameters
 from kr_nav.nodes.spin import check_arguments
 
 CONFIG = Path(__file__).parents[2] / "config"
@@ -41,6 +44,21 @@ def test_it_starts_idle_drives_by_the_file_and_the_flags_and_ctrl_c_leaves_nothi
         assert "Traceback" not in robot.stderr.read()
 
 
+def test_the_command_line_beats_a_nodes_section_and_all_three_nodes_get_one_set(tmp_path):
+    (file := tmp_path / "robot.yaml").write_text(
+        "/controller_node: {ros__parameters: {autostart: true, max_linear_speed: 1.5, robot_radius: 0.3}}"
+    )
+    with rigged() as rig:
+        flags = "--params-file", str(file), "--set", "autostart=false", "--set", "max_linear_speed=0.1"
+        start(rig, *flags)  # which waits for `idle`
+        for name in NODES:
+            client = rig.node.create_client(GetParameters, f"/{name}/get_parameters")
+            assert rig.wait(client.service_is_ready)
+            answer = client.call_async(GetParameters.Request(names=["max_linear_speed", "robot_radius"]))
+            rig.step_until(answer.done)
+            assert [value.double_value for value in answer.result().values] == [0.1, 0.3]
+
+
 def test_a_node_that_dies_is_named_and_takes_the_others_with_it():
     with rigged() as rig:
         robot, nodes = start(rig)
@@ -54,7 +72,6 @@ def test_a_node_that_dies_is_named_and_takes_the_others_with_it():
     ("line", "flags", "word"),
     [
         ("robot_radus: 0.2", [], "line 3: unknown name 'robot_radus'; did you mean 'robot_radius'"),
-        ("lidar_pose: [0, 0, 0.2, 0, 0, 0]", [], "0.0, not 0"),
         ("autostart: true", ["--set", "max_linear_speed=50"], "from 0.01 to 5"),
         ("autostart: true", ["--remap", "scan=front"], "FROM:=TO"),
         ("autostart: true", ["--namespace", "1st robot"], "1st robot"),

@@ -67,3 +67,18 @@ def test_overrides_take_lists_and_the_ros_spelling():
     assert parameters == Parameters(ignored_sectors=(1.0, 2.0), max_tilt=0.3)
     with pytest.raises(InputError, match="write name=value"):
         read_parameters(None, ["max_tilt"])
+
+
+def test_a_nodes_own_section_beats_a_wildcard_wherever_it_stands(read):
+    text = "/controller_node: {ros__parameters: {max_tilt: 0.3}}\n/**: {ros__parameters: {max_tilt: 0.4}}"
+    assert read(text) == Parameters(max_tilt=0.3)
+
+
+def test_what_ros2_param_dump_writes_is_read(read):
+    text = (
+        "/controller_node:\n  ros__parameters:\n    lidar_pose: null\n    max_linear_speed: 0.3\n"
+        "    qos_overrides: {/clock: {subscription: {depth: 1}}}\n    use_sim_time: false\n"
+    )
+    assert read(text) == Parameters(max_linear_speed=0.3)
+    with pytest.raises(InputError, match="max_linear_speed is empty"):
+        read(text.replace("0.3", "null"))

@@ -19,6 +19,7 @@ ROS_WHEELS = [
     )
 ]
 TOOLS = ["matplotlib>=3.5", "rich>=11", "mujoco>=3.2", "rosbags>=0.11.9"]
+SURVEYS = ["rasterio>=1.3", "laspy[lazrs]>=2.5"]  # GeoTIFF, LAS and LAZ
 
 setup(
     name="kr_nav",
@@ -38,7 +39,8 @@ setup(
     ],
     install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML>=5.4"],
     extras_require={
-        "standalone": TOOLS + ROS_WHEELS,
+        "standalone": TOOLS + SURVEYS + ROS_WHEELS,
+        "surveys": SURVEYS,
         "peers": ["pytorch-mppi", "quadprog", "circle-fit", "lsq-ellipse", "pypatchworkpp"],
         "test": ["pytest", "hypothesis"],
         "dev": ["pytest-xdist", "ruff==0.17.8", "mypy==2.5.0", "types-PyYAML", "colcon-core", "colcon-ros"],

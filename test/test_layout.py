@@ -19,7 +19,7 @@ ALLOWED = {
     "safety": FLOOR | {"sensing"},
     "control": FLOOR | CORE - {"pipeline"},
     "pipeline": CORE,
-    "files": FLOOR | {"yaml"},
+    "files": FLOOR | {"yaml", "scipy", "rasterio", "laspy"},
     "nodes": FLOOR | CORE | {"files", "ROS"},
     "launching": FLOOR | {"sensing", "files", "ROS"},
     "doctor": FLOOR | CORE | {"yaml"},

@@ -1,4 +1,4 @@
-"""A grid of heights."""
+"""A bare grid of heights, as a spreadsheet holds it."""
 
 from __future__ import annotations
 
@@ -9,24 +9,22 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.errors import InputError
-from kr_nav.files.stem_map import names_a_place
-from kr_nav.files.table import is_number, numbers, read_rows
+from kr_nav.files.table import Row, is_number, numbers
 
 _NO_DATA = re.compile(r"nan?|n/a|null|none|#.*[!?]|#N/A|-?inf", re.IGNORECASE)
 _NUMBERED = "the rows or columns seem to be numbered; save the heights alone, with no index or header"
 
 
-def read_grid(path: Path) -> Array:
-    """Heights in metres, a row of the file for each row of the grid, under any title rows."""
-    rows = read_rows(path)
+def grid_of(path: Path, rows: list[Row]) -> Array:
+    """Heights in metres, a row of the file for each row of the grid, under any title rows. A blank is NaN."""
     for _, cells in rows:
         while cells and not cells[-1]:
             cells.pop()
     while rows and _is_title(rows[0][1]):
         line, cells = rows.pop(0)
-        if cells and (cells[0].lower().startswith("ncols") or names_a_place(cells)):
+        if cells and cells[0].lower().startswith("ncols"):
             raise InputError(
-                f"{path}, line {line}: this is another format; give rows of heights, south first"
+                f"{path}, line {line}: an ESRI grid begins with ncols; remove what stands above it"
             )
     if len(rows) < 2 or len(rows[0][1]) < 2:
         raise InputError(f"{path}: this is not a grid; give at least two rows of two heights")
@@ -38,11 +36,8 @@ def read_grid(path: Path) -> Array:
             )
     if not rows[0][1][0] and rows[1][1][0] in ("0", "1"):
         raise InputError(f"{path}, line {rows[0][0]}: {_NUMBERED}")
-    heights = numbers(path, rows, [f"column {i + 1}" for i in range(width)])
-    for row, column in np.argwhere(heights < -1000):
-        raise InputError(
-            f"{path}, line {rows[row][0]}: column {column + 1} looks like a no-data mark; fill it in"
-        )
+    names = [f"column {i + 1}" for i in range(width)]
+    heights = numbers(path, rows, names, may_be_blank=names)
     if _is_numbered(heights) or _is_numbered(heights.T):
         raise InputError(f"{path}, line {rows[0][0]}: {_NUMBERED}")
     return heights

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +25,9 @@ _NUMBER = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 # A comment, Excel's hint or a Markdown fence; but #N/A and #DIV/0! are cells that went wrong.
 _ASIDE = re.compile(r'\s*(#(?!N/A|[A-Z/0]+[!?])|"?sep=.\W*$|```)')
 _SPACED = re.compile(r"\s*-?\d+(,\d+)?( +-?\d+(,\d+)?)+\s*")  # decimal commas between spaces
+BLANK = re.compile(r"|nan?|#?n/a|null|none|[-.?]", re.IGNORECASE)  # a cell that was not measured
+_NO_DATA = -1e30  # and below: how a GIS marks a hole with the least float
+_PLAIN = re.compile(r"[-+.\deE]*")
 
 
 def is_number(cell: str) -> bool:
@@ -32,8 +35,12 @@ def is_number(cell: str) -> bool:
 
 
 def read_rows(path: Path) -> list[Row]:
+    return rows_of(path, read_text(path))
+
+
+def rows_of(path: Path, text: str) -> list[Row]:
     """Every row that holds something, less comments."""
-    lines = [(n, line) for n, line in enumerate(read_text(path).split("\n"), 1) if line.strip(' \t,;|"')]
+    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')]
     lines = [(n, line) for n, line in lines if not _ASIDE.match(line)]
     # A comma is the last guess, since it may be the decimal mark.
     separator = next((s for s in "\t;|," if 2 * sum(s in line for _, line in lines) > len(lines)), None)
@@ -46,11 +53,46 @@ def read_rows(path: Path) -> list[Row]:
         raise InputError(f"{path}: {error}; save it as plain CSV") from None
 
 
-def numbers(path: Path, rows: Sequence[Row], names: Sequence[str]) -> Array:
-    """The rows, each as long as `names`, as floats. The decimal mark is the one that fits every cell."""
+def numbers(
+    path: Path, rows: Sequence[Row], names: Sequence[str], may_be_blank: Collection[str] = ()
+) -> Array:
+    """The rows, each as long as `names`, as floats. A blank is NaN."""
+    values = _plain_numbers(rows)
+    if values is None:
+        values = _any_numbers(path, rows, names, set(may_be_blank))
+    for row, column in np.argwhere(
+        (np.abs(values) > 1e9) & ((values > _NO_DATA) | ~np.isin(names, list(may_be_blank)))
+    ):
+        raise InputError(f"{path}, line {rows[row][0]}: {names[column]} is too large; give it in metres")
+    return values
+
+
+def _plain_numbers(rows: Sequence[Row]) -> Array | None:
+    """The usual case, many times faster: a terrain may have millions of cells."""
+    try:
+        is_plain = all(_PLAIN.fullmatch("".join(cells)) for _, cells in rows)
+        return np.array([cells for _, cells in rows], dtype=float) if is_plain else None
+    except ValueError:
+        return None
+
+
+def _any_numbers(path: Path, rows: Sequence[Row], names: Sequence[str], may_be_blank: set[str]) -> Array:
+    """The decimal mark is the one that fits every cell."""
+    rows = [
+        (
+            line,
+            [
+                "nan" if name in may_be_blank and BLANK.fullmatch(cell) else cell
+                for name, cell in zip(names, cells)
+            ],
+        )
+        for line, cells in rows
+    ]
     misfits: dict[str, tuple[int, str, str]] = {}
     for line, cells in rows:
         for name, cell in zip(names, cells):
+            if cell == "nan" and name in may_be_blank:
+                continue
             if not is_number(cell):
                 raise InputError(f"{path}, line {line}: {name} is '{cell}'; give a plain number there")
             for mark, grammar in _NUMBER.items():
@@ -69,7 +111,4 @@ def numbers(path: Path, rows: Sequence[Row], names: Sequence[str]) -> Array:
             f"{path}: either '.' or ',' could be the decimal mark; remove the thousands separators"
         )
     plain = str.maketrans({".": "", ",": "", " ": "", "'": "", "\u202f": "", marks[0]: "."})
-    values = np.array([[float(cell.translate(plain)) for cell in cells] for _, cells in rows])
-    for row, column in np.argwhere(np.abs(values) > 1e9):
-        raise InputError(f"{path}, line {rows[row][0]}: {names[column]} is too large; give it in metres")
-    return values
+    return np.array([[float(cell.translate(plain)) for cell in cells] for _, cells in rows])

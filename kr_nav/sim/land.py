@@ -3,46 +3,34 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.files.height_grid import read_grid
 from kr_nav.sim.scenario import Terrain
 from kr_nav.sim.summits import summit_cell
+from kr_nav.sim.surface import surface_of
 
 FOOT = 0.2  # share of the dome's height over which it blends into the plain
 PLAIN = 8.0  # m of level ground round a dome
 CELL = 0.2  # m between the heights that wheels and beams meet
+INLAND = 5.0  # m from the edge, that shows a top to be a summit and not where the map ends
 WAVES = 40  # that make up the bumps
 
 
-@lru_cache(maxsize=2)
-def _surface(path: Path, saved: int, cell: float) -> tuple[Array, Any]:
-    """Heights above the lowest, and their spline. Benchmarks grow many worlds on one file."""
-    from scipy.interpolate import RectBivariateSpline  # slow to import
-
-    grid = read_grid(path)
-    grid = grid - grid.min()
-    north, east = (cell * np.arange(size) for size in grid.shape)
-    return grid, RectBivariateSpline(east, north, grid.T, kx=min(3, len(east) - 1), ky=min(3, len(north) - 1))
-
-
 class Land:
-    """`low` and `high` are the south-west and north-east corners."""
+    """`low` and `high` are the south-west and north-east corners. `terrain` has a file's cell and origin."""
 
     def __init__(self, terrain: Terrain, random: np.random.Generator) -> None:
         self.terrain = terrain
-        self._spline: Any = None
-        if terrain.grid:
-            path = Path(terrain.grid)
-            saved = path.stat().st_mtime_ns if path.exists() else 0
-            self._grid, self._spline = _surface(path.absolute(), saved, terrain.cell)
-            rows, columns = self._grid.shape
-            self.low, self.high = 0j, terrain.cell * complex(columns - 1, rows - 1)
+        self.surface = surface = surface_of(Path(terrain.grid), terrain.cell) if terrain.grid else None
+        if surface:
+            origin = terrain.origin or (surface.survey.origin.real, surface.survey.origin.imag)
+            self.terrain = replace(terrain, cell=surface.cell, origin=origin)
+            self.low, self.high = 0j, surface.size
         else:
             (a, b), cos, sin = terrain.radii, math.cos(terrain.angle), math.sin(terrain.angle)
             self.high = complex(math.hypot(a * cos, b * sin) + PLAIN, math.hypot(a * sin, b * cos) + PLAIN)
@@ -56,13 +44,20 @@ class Land:
 
     def holds(self, points: Any, margin: float = 0.0) -> Any:
         offset, half = points - self.middle, self.high - self.middle
-        return (np.abs(offset.real) <= half.real - margin) & (np.abs(offset.imag) <= half.imag - margin)
+        holds = (np.abs(offset.real) <= half.real - margin) & (np.abs(offset.imag) <= half.imag - margin)
+        if self.surface and (outside := self.surface.survey.outside) is not None:
+            for step in (margin, -margin, 1j * margin, -1j * margin) if margin else (0,):
+                holds = holds & ~outside[self.surface.cells(points + step)]
+        return holds
+
+    def is_inland(self, point: complex) -> bool:
+        return bool(self.holds(point + INLAND * np.exp(0.25j * np.pi * np.arange(8))).all())
 
     def hill(self, points: Any) -> Array:
         """Height without the bumps."""
         points = np.asarray(points, dtype=complex)
-        if self._spline is not None:
-            return self._spline.ev(points.real, points.imag)
+        if self.surface:
+            return self.surface.at(points)
         local = points * np.exp(-1j * self.terrain.angle)
         rise = 1 - (local.real / self.terrain.radii[0]) ** 2 - (local.imag / self.terrain.radii[1]) ** 2
         return self.terrain.height * np.where(rise > FOOT, rise, np.maximum(rise + FOOT, 0) ** 2 / (4 * FOOT))
@@ -76,9 +71,7 @@ class Land:
 
     def patch(self, east: Array, north: Array) -> Array:
         """`height` on a lattice, a row for each northing, at a small part of its cost."""
-        heights = (
-            self.hill(east + 1j * north[:, None]) if self._spline is None else self._spline(east, north).T
-        )
+        heights = self.surface.patch(east, north) if self.surface else self.hill(east + 1j * north[:, None])
         if not self.terrain.bumps:
             return heights
         across = np.exp(1j * (np.outer(north, self._waves.imag) + self._phases))
@@ -111,15 +104,11 @@ class Land:
 
     def summit(self, point: complex) -> complex:
         """The top that `point` belongs to. On a grid, a knob of under 1 m prominence is not one."""
-        if self._spline is None:
+        if not self.surface:
             return 0j
-        cell, (rows, columns) = self.terrain.cell, self._grid.shape
-        nearest = (
-            min(max(round(point.imag / cell), 0), rows - 1),
-            min(max(round(point.real / cell), 0), columns - 1),
-        )
-        row, column = summit_cell(self._grid, nearest)
-        point = cell * complex(column, row)
+        row, column = self.surface.cells(point)
+        top = summit_cell(self.surface.surveyed, (int(row), int(column)))
+        point = self.surface.cell * complex(top[1], top[0])
         steps = 0.05 * np.append(0, np.exp(2j * np.pi * np.arange(16) / 16))
         while True:
             around = point + steps

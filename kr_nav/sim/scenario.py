@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from kr_nav.errors import InputError
+from kr_nav.files import shipped
+from kr_nav.files.columns import UNITS
 from kr_nav.files.yaml_file import read_versioned
 from kr_nav.parameters import Parameters
 from kr_nav.schema import build, setting
@@ -27,11 +29,14 @@ class Terrain:
         (32.0, 28.0), "Of the dome's foot, along its two axes", "m", low=1, high=500, lengths=(2,)
     )
     angle: float = setting(0.5, "From x to the dome's first axis", "rad")
-    grid: str | None = setting(None, "CSV of heights in metres, southernmost row first, in place of the dome")
-    cell: float = setting(1.0, "Spacing of the grid", "m", low=0.05, high=100)
-    origin: Numbers = _point(
-        (0.0, 0.0), "Map coordinates of the grid's first height, or of the dome's summit"
+    grid: str | None = setting(None, "A terrain file, in place of the dome")
+    cell: float = setting(
+        1.0, "Spacing of a bare grid, or at which points are gridded", "m", low=0.05, high=100
     )
+    origin: Numbers = setting(
+        (), "Map coordinates of the dome's summit or the south-west height. Unset: the file's own, or [0, 0]",
+        "m", low=-1e8, high=1e8, lengths=(0, 2),
+    )  # fmt: skip
     bumps: float = setting(0.0, "RMS height of bumps 1 to 4 m long", "m", low=0, high=0.2)
 
 
@@ -51,6 +56,7 @@ class Trees:
     summit: Numbers | None = _point(
         None, "The point of the stem map laid on a dome's summit. Unset: its middle"
     )
+    diameter_unit: str | None = setting(None, "Of a stem map whose header gives none", choices=tuple(UNITS))
 
 
 @dataclass(frozen=True)
@@ -134,6 +140,9 @@ class Start:
         high=1000,
     )
     heading: float | None = setting(None, "Unset: seeded", "rad")
+    on_flank: bool | None = setting(
+        None, "On a grid, start 12 to 30 m or `distance` from a summit. Unset: true, but for a bare grid"
+    )
 
 
 @dataclass(frozen=True)
@@ -208,10 +217,17 @@ class Scenario:
             )
 
 
-def load_scenario(path: Path | None, stand: Path | None = None, seed: int | None = None) -> Scenario:
+def load_scenario(
+    path: Path | None,
+    stand: Path | None = None,
+    seed: int | None = None,
+    terrain: Path | None = None,
+    diameter_unit: str | None = None,
+) -> Scenario:
     """The file, or the default hill, with the command line's changes. Paths in a file are relative to it."""
     scenario = Scenario()
     if path is not None:
+        path = shipped.find(path, "scenario")
         given = read_versioned(path, FORMAT)
         if given is None:
             raise InputError(
@@ -221,8 +237,15 @@ def load_scenario(path: Path | None, stand: Path | None = None, seed: int | None
         grid, stems = (
             name and str(path.parent / name) for name in (scenario.terrain.grid, scenario.trees.stand)
         )
-        terrain, trees = replace(scenario.terrain, grid=grid), replace(scenario.trees, stand=stems)
-        scenario = replace(scenario, terrain=terrain, trees=trees)
+        ground, trees = replace(scenario.terrain, grid=grid), replace(scenario.trees, stand=stems)
+        scenario = replace(scenario, terrain=ground, trees=trees)
     if stand is not None:
         scenario = replace(scenario, trees=replace(scenario.trees, stand=str(stand)))
+    if diameter_unit is not None:
+        scenario = build(
+            Scenario, {"trees": {"diameter_unit": diameter_unit}}, "--diameter-unit", base=scenario
+        )
+    if terrain is not None:
+        start = scenario.start if scenario.start.on_flank is False else replace(scenario.start, on_flank=True)
+        scenario = replace(scenario, terrain=replace(scenario.terrain, grid=str(terrain)), start=start)
     return scenario if seed is None else build(Scenario, {"seed": seed}, "--seed", base=scenario)

@@ -37,7 +37,7 @@ def _steepest_ascent(grid: Array, cell: Cell) -> Cell:
             ((grid.item(other) - grid.item(cell)) / math.dist(other, cell), other)
             for other in _neighbours(grid, cell)
         )
-        if slope <= 0:
+        if not slope > 0:
             return cell
         cell = best
 

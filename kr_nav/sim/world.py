@@ -21,7 +21,8 @@ from kr_nav.sim.bodies import WALL_HEIGHT, Bodies, Walls
 from kr_nav.sim.land import Land
 from kr_nav.sim.robot import Robot, robot_of
 from kr_nav.sim.scenario import Line, Scenario, load_scenario
-from kr_nav.sim.sowing import ELBOW_ROOM, Sower, sow_grass
+from kr_nav.sim.sowing import Sower, sow_grass
+from kr_nav.sim.starts import Starts
 from kr_nav.sim.streams import stream
 
 
@@ -36,6 +37,7 @@ class World:
     crossings: Array  # a row for each walker: the two ends of its beat
     stalks: Array  # of grass
     sways: Array  # m, of each stalk
+    notes: tuple[str, ...]  # on what was made of its files
 
     @cached_property
     def robot(self) -> Robot:
@@ -94,8 +96,14 @@ class World:
         return max(self.summit, self.land.summit(place), key=lambda top: float(self.land.hill(top)))
 
 
-def load_world(path: Path | None, stand: Path | None = None, seed: int | None = None) -> World:
-    scenario = load_scenario(path, stand, seed)
+def load_world(
+    path: Path | None,
+    stand: Path | None = None,
+    seed: int | None = None,
+    terrain: Path | None = None,
+    diameter_unit: str | None = None,
+) -> World:
+    scenario = load_scenario(path, stand, seed, terrain, diameter_unit)
     try:
         return build_world(scenario)
     except InputError as error:
@@ -105,12 +113,13 @@ def load_world(path: Path | None, stand: Path | None = None, seed: int | None = 
 def build_world(scenario: Scenario) -> World:
     radius = max(scenario.parameters.robot_radius, robot_of(scenario).radius)
     parameters = replace(scenario.parameters, robot_radius=radius)
-    scenario = replace(scenario, lidar=scenario.lidar.filled(), parameters=parameters)
-    land, origin = Land(scenario.terrain, stream(scenario.seed, "land")), complex(*scenario.terrain.origin)
+    land = Land(scenario.terrain, stream(scenario.seed, "land"))
+    scenario = replace(scenario, terrain=land.terrain, lidar=scenario.lidar.filled(), parameters=parameters)
+    origin, notes = complex(*land.terrain.origin), list(land.surface.survey.notes if land.surface else ())
     bodies = _listed(scenario, origin)
     plot, listed = (land.low, land.high), len(bodies.trunks)
     if scenario.trees.stand:
-        stand, plot = _stand(scenario, land, origin)
+        stand, plot = _stand(scenario, land, origin, notes)
         leans = np.append(bodies.leans, np.zeros(len(stand)))
         bodies = replace(bodies, trunks=Ellipses.join(bodies.trunks, stand), leans=leans)
 
@@ -118,11 +127,23 @@ def build_world(scenario: Scenario) -> World:
     source = _on_land("source.position", scenario.source.position if scenario.source else None, land)
     if scenario.source and source is None:
         source = land.middle
-    start = _start(scenario, land, bodies, plot, land.middle if source is None else source)
-    top = next(place for place in (goal, source, land.middle) if place is not None)
+    sought = source if goal is None else goal
+    on_flank = sought is None and _starts_on_a_flank(scenario, land)
+    start = Starts(scenario, land, bodies, plot).choose(land.middle if source is None else source, on_flank)
+    top = land.summit(start.position) if on_flank else land.middle if sought is None else sought
+    if on_flank and not land.is_inland(top) and not parameters.fence_radius:
+        notes.append(
+            "The ground rises to the terrain's edge; parameters.fence_radius would keep the robot on it."
+        )
     bodies = Sower(scenario, land, start.position, top).sow(bodies, listed)
     crossings = _crossings(scenario, start.position, top)
-    return World(scenario, land, bodies, start, goal, source, crossings, *sow_grass(scenario))
+    return World(scenario, land, bodies, start, goal, source, crossings, *sow_grass(scenario), tuple(notes))
+
+
+def _starts_on_a_flank(scenario: Scenario, land: Land) -> bool:
+    if land.surface is None:
+        return False
+    return not land.surface.is_bare if scenario.start.on_flank is None else scenario.start.on_flank
 
 
 def _on_land(name: str, position: Sequence[float] | None, land: Land) -> complex | None:
@@ -167,10 +188,12 @@ def _listed(scenario: Scenario, origin: complex) -> Bodies:
     )
 
 
-def _stand(scenario: Scenario, land: Land, origin: complex) -> tuple[Ellipses, tuple[complex, complex]]:
+def _stand(
+    scenario: Scenario, land: Land, origin: complex, notes: list[str]
+) -> tuple[Ellipses, tuple[complex, complex]]:
     """The surveyed stems that fall on the terrain, and the corners of their plot."""
     trees = scenario.trees
-    places, radii = read_stems(Path(trees.stand or ""))
+    places, radii = read_stems(Path(trees.stand or ""), trees.diameter_unit, notes.append)
     low, high = complex(places.real.min(), places.imag.min()), complex(places.real.max(), places.imag.max())
     shift = origin if scenario.terrain.grid else complex(*trees.summit) if trees.summit else (low + high) / 2
     stand = Ellipses.of(places - shift, radii)[land.holds(places - shift)]
@@ -181,30 +204,3 @@ def _stand(scenario: Scenario, land: Land, origin: complex) -> tuple[Ellipses, t
     # A handful of stems is no plot, and sets no bound to the start.
     is_plot = min((high - low).real, (high - low).imag) > 10
     return stand, (low - shift, high - shift) if is_plot else (land.low, land.high)
-
-
-def _start(
-    scenario: Scenario, land: Land, bodies: Bodies, plot: tuple[complex, complex], middle: complex
-) -> Pose:
-    start, radius, random = scenario.start, scenario.parameters.robot_radius, stream(scenario.seed, "start")
-    heading = random.uniform(-math.pi, math.pi)
-    if start.position is not None:
-        place = complex(*start.position) - complex(*scenario.terrain.origin)
-        if not land.holds(place, 2 * radius):
-            raise InputError("start.position is off the terrain; move it nearer the middle")
-        if bodies.distance(place) < radius:
-            raise InputError("start.position puts the robot inside an obstacle; move it, or leave it unset")
-    else:
-        half = land.high - land.middle
-        foot = min(half.real, half.imag) if scenario.terrain.grid else float(np.mean(scenario.terrain.radii))
-        distance = 2 / 3 * foot if start.distance is None else start.distance
-        places = middle + distance * np.exp(1j * random.uniform(0, math.tau, 500))
-        low, high = plot
-        places = np.clip(places.real, low.real, high.real) + 1j * np.clip(places.imag, low.imag, high.imag)
-        places = places[land.holds(places, 1.0) & (bodies.distance(places) > radius + ELBOW_ROOM)]
-        if not len(places):
-            raise InputError(
-                f"start.distance: no free place {distance:g} m out; change it, or give start.position"
-            )
-        place = complex(places[0])
-    return Pose(place, heading if start.heading is None else start.heading)

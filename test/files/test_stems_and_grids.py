@@ -1,11 +1,15 @@
 import pytest
 
 from kr_nav.errors import InputError
-from kr_nav.files.height_grid import read_grid
 from kr_nav.files.stem_map import read_stems
+from kr_nav.files.terrain import read_terrain
 
 STEMS = "x_m,y_m,diameter_m\n1.5,-2.25,0.3\n12.75,3.5,0.5\n"
 GRID = "500.5,501.25,502\n501.5,503.25,504.5\n502.25,504.5,506.125\n"
+
+
+def read_grid(path):
+    return read_terrain(path)[0].heights
 
 
 def european(text, separator=";"):
@@ -53,6 +57,8 @@ def test_the_way_a_file_was_saved_does_not_matter(saved, how):
     "text",
     [
         "X,Y,DBH_cm\n1.5,-2.25,30\n12.75,3.5,50\n",
+        "xRel,yRel,D (cm),H\n1.5,-2.25,30,12\n12.75,3.5,50,20\n",
+        "gx,gy,px,py,girth_cm\n1.5,-2.25,0,0,94.24778\n12.75,3.5,1,1,157.07963\nNA,NA,NA,NA,9\n",
         "radius,y,x\n0.15,-2.25,1.5\n0.25,3.5,12.75\n",
         'id,species,X (m),Y (m),Diameter [mm]\n1,"Fir, silver",1.5,-2.25,300\n2,,12.75,3.5,500\n',
         "plot,x,y,dbh\n-,m,m,cm\nA,1.5,-2.25,30\nA,12.75,3.5,50\n",
@@ -61,6 +67,21 @@ def test_the_way_a_file_was_saved_does_not_matter(saved, how):
 )
 def test_common_names_units_and_extra_columns_give_the_same_stems(saved, text):
     assert_the_two_stems(saved(text))
+
+
+def test_a_unit_serves_a_header_that_gives_none_and_may_not_contradict_one(saved):
+    assert read_stems(saved("x,y,D\n1,2,2.5\n"), "cm")[1] == pytest.approx([0.0125])
+    with pytest.raises(InputError, match="not in cm"):
+        read_stems(saved(STEMS), "cm")
+
+
+def test_a_blank_diameter_becomes_the_median_with_a_note(saved):
+    notes = []
+    radii = read_stems(saved("x,y,status,dbh_in\n1,4,live,10\n6,2,dead,\n3,8,live,20\n"), note=notes.append)[
+        1
+    ]
+    assert radii == pytest.approx([0.127, 0.1905, 0.254])
+    assert len(notes) == 1 and "line 3" in notes[0]
 
 
 def test_map_coordinates_in_the_millions_keep_their_centimetres(saved):
@@ -79,6 +100,8 @@ def test_map_coordinates_in_the_millions_keep_their_centimetres(saved):
         ("lon,lat,dbh_cm\n6.5,46.2,30\n", "not degrees"),
         ("x,y,d\n6.5001,46.2,0.3\n6.5002,46.2001,0.3\n6.5,46.2003,0.3\n", "degrees"),
         ("x,y,d\n", "no stems"),
+        ("x,y,size\n1,2,3\n", "name it one of diameter, diam"),
+        ("x,y,d\n1,,0.3\n", "line 2: y is ''"),
         ("PK\3\4\0\0", "not a text file"),
     ],
 )
@@ -90,15 +113,11 @@ def test_an_ambiguous_stem_map_is_refused_with_its_cause(saved, text, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("NaN,NaN,500\n" + GRID, "line 1: column 1 is 'NaN'"),
-        ("#N/A,501,500\n" + GRID, "line 1: column 1 is '#N/A'"),
-        (GRID + "500,-9999,500\n", "line 4: column 2 looks like a no-data mark"),
+        ("#DIV/0!,501,500\n" + GRID, "line 1: column 1 is '#DIV/0!'"),
         (GRID + "500,501\n", "line 4: 2 heights"),
         ("0,1,2\n" + GRID, "numbered"),
         (",0,1\n0,500,501\n1,502,503\n", "numbered"),
         ('"","V1","V2"\n"1",500,501\n"2",502,503\n"3",503,504\n', "numbered"),
-        ("x,y,z\n0,0,500\n1,0,501\n", "another format"),
-        ("ncols 2\nnrows 2\ncellsize 5\n500 501\n502 503\n", "another format"),
     ],
 )
 def test_a_grid_that_would_be_misread_is_refused_with_its_cause(saved, text, message):

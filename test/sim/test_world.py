@@ -113,3 +113,33 @@ def test_the_docs_list_every_key_of_a_scenario():
         for part in filter(is_dataclass, (kind, *get_args(kind))):
             rows += table(part, name + "[]" * (get_origin(kind) is tuple) + ".").splitlines()
     assert [row for row in rows if row not in page and "`parameters." not in row] == []
+
+
+def test_a_tile_of_kilometres_keeps_its_detail_and_the_start_is_on_a_flank_of_it(tmp_path):
+    rasterio = pytest.importorskip("rasterio")
+
+    def knolls(places):
+        return 2 * np.sin(places.real / 11) * np.sin(places.imag / 13) + 2
+
+    heights = knolls(2 * (np.arange(1100) + 1j * np.arange(1000)[:, None]))
+    place = rasterio.Affine(2, 0, 499_999, 0, -2, 6_001_999)
+    with rasterio.open(tmp_path / "tile.tif", "w", "GTiff", 1100, 1000, 1, None, place, "float32") as file:
+        file.write(heights[::-1].astype("float32"), 1)
+    world = load_world(None, terrain=tmp_path / "tile.tif")
+    land, start = world.land, world.start.position
+    assert world.scenario.terrain.origin == (500_000, 6_000_000)
+    assert 12 <= abs(start - world.summit) <= 30 and knolls(start) < 2.5 < 3.99 < knolls(world.summit)
+    assert (np.abs(world.bodies.trunks.center - start) < 100).sum() / np.pi == pytest.approx(600, rel=0.2)
+    east, north = land.window(1024 + 1024j, 5.0)  # where four of its tiles meet
+    lattice = east + 1j * north[:, None]
+    assert land.patch(east, north) == pytest.approx(knolls(lattice), abs=1e-3)
+    assert land.height(lattice) == pytest.approx(knolls(lattice), abs=1e-3)
+
+
+def test_the_published_laser_points_give_the_grid_that_was_made_from_them(data):
+    pytest.importorskip("laspy")
+    points, grid = (
+        load_world(None, terrain=data / name).land for name in ("surveys/knolls.laz", "terrain/knolls_1m.csv")
+    )
+    places = grid.lattice(3.0)
+    assert (points.hill(places + 2 + 2j) - grid.hill(places)).std() < 0.05

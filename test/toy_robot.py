@@ -17,17 +17,25 @@ class ToyRobot:
     """The summit is the origin, and so is the odometry frame's. It holds its last command for ever."""
 
     def __init__(self, place=-3 + 0j, yaw=0.0, trunks=(-1.5 + 1.2j,), curvature=0.03):
-        self.place, self.yaw, self.trunks, self.curvature = place, yaw, np.array(trunks), curvature
+        self.place, self.yaw, self.trunks, self.curvature = (
+            place,
+            yaw,
+            np.array(trunks, dtype=complex),
+            curvature,
+        )
         self.command = 0.0, 0.0
         self.steps = 0
+        self.grip, self.slipped = 1.0, 0j  # the share of its wheels' count that it makes, and the rest so far
 
     def step(self, stamp):
         """Move on, and give the readings that are due."""
         self.steps += 1
         self.yaw += self.command[1] * STEP
-        self.place += cmath.rect(self.command[0] * STEP, self.yaw)
+        counted = cmath.rect(self.command[0] * STEP, self.yaw)
+        self.place, self.slipped = self.place + self.grip * counted, self.slipped + (1 - self.grip) * counted
+        wheels = self.place + self.slipped
         heading = 0.0, 0.0, math.sin(self.yaw / 2), math.cos(self.yaw / 2)
-        readings = [self.imu(stamp), Odometry(stamp, (self.place.real, self.place.imag, 0.0), heading)]
+        readings = [self.imu(stamp), Odometry(stamp, (wheels.real, wheels.imag, 0.0), heading)]
         if self.steps % 2 == 0:
             readings += [self.scan(stamp), Fix(stamp, 100 - self.curvature * abs(self.place) ** 2 / 2)]
         return readings
@@ -43,7 +51,9 @@ class ToyRobot:
         local = (self.trunks[:, None] - self.place) * np.exp(-1j * (BEAMS + self.yaw))
         depth = RADIUS**2 - local.imag**2
         ranges = np.where((depth > 0) & (local.real > 0), local.real - np.sqrt(np.abs(depth)), np.inf)
-        return Scan(stamp, ranges.min(axis=0), 0.0, math.tau / 360, 0.05, 12.0, frame="base_link")
+        return Scan(
+            stamp, ranges.min(axis=0, initial=np.inf), 0.0, math.tau / 360, 0.05, 12.0, frame="base_link"
+        )
 
     @property
     def clearance(self):

@@ -17,6 +17,7 @@ from kr_nav.estimation.external import External
 from kr_nav.estimation.goal import Target
 from kr_nav.estimation.hill import Hill
 from kr_nav.perception.ellipses import Ellipses, Shapes
+from kr_nav.safety.cross_check import UNCONFIRMED, CrossCheck
 from kr_nav.safety.geofence import Geofence
 from kr_nav.safety.guard import Guard
 from kr_nav.safety.limits import limited, tilt_fault, tilt_speed
@@ -28,6 +29,7 @@ from kr_nav.sensing.readings import Goal
 PERIOD = 0.05  # s between steps
 UNDER = 0.9  # share of the guard's limit aimed for, which keeps ordinary braking within the base's limit
 ZEROS = 1.0  # s for which zero is sent after stopping
+_FENCE_LOST = "odom began again at another time and place, so the geofence is lost; call kr_nav/reset"
 LAWS: dict[str, Callable[[], Law]] = {"kr_nav": Navigator, "paper": PaperLaw}
 OBJECTIVES: dict[str, type[Hill | Target | External]] = {"hill": Hill, "goal": Target, "external": External}
 
@@ -47,14 +49,22 @@ class Controller:
         self._state = State.IDLE
         self._zeros = 0.0  # s of them still to send
         self._now = -math.inf
+        self._elapsed = 0.0  # s of steps, which no step of the clock disturbs
+        self._start, self._is_fence_lost = None, False
         self._guard = Guard(inputs)
         self._forget()
 
     def enable(self, on: bool) -> None:
         """Enabling a robot that has finished makes it try afresh from where it stands."""
         if on and (not self.enabled or self._outcome):
+            self._cross_check.pardon()
             self._begin()
         self.enabled = on
+
+    def reset(self) -> None:
+        """The user's order to forget everything. Nothing else moves the geofence."""
+        self._start, self._is_fence_lost = None, False
+        self.inputs.reset()
 
     def take_obstacles(self, shapes: Shapes, now: float) -> None:
         """Take A_c(t) from the awareness node."""
@@ -67,24 +77,28 @@ class Controller:
         """Call every `PERIOD`. `hold` is a reason to wait that only the caller can know."""
         self._keep_time(now)
         inputs, dt = self.inputs, min(max(now - self._now, 0.0), 2 * PERIOD)
-        self._now = now
+        self._now, self._elapsed = now, self._elapsed + dt
         if inputs.goals.current is not self._goal and inputs.parameters.objective == "goal":
             self._begin()
         self._guard.refresh()
+        self._cross_check.update(*self._command, dt)
         of_objective, others = hindrances(
             inputs, self._guard.problems(), self._objective.topic, self._obstacles_arrival, now
         )
-        estimate = None if of_objective else self._objective.estimate(dt)
+        lies = self._cross_check.faults
+        estimate = None if of_objective or lies else self._objective.estimate(dt)
 
         if not self.enabled:
             motion = Motion(State.IDLE, "call kr_nav/enable to start")
+        elif self._is_fence_lost:
+            motion = Motion(State.BLOCKED, _FENCE_LOST)
         elif self._outcome:
             motion = self._outcome
         elif estimate is None or others or hold:
-            reason = hold or "; ".join(others + of_objective)
+            reason = hold or "; ".join(lies + others + of_objective)
             motion, self._watchdog = Motion(State.WAITING, reason), Watchdog()
         else:
-            motion = self._steer(now, estimate)
+            motion = self._steer(self._elapsed, estimate)
             self._outcome = motion if motion.state in FINAL else None
         guarded = self._obey(motion, dt)
         self._sent.append(self._command[0])
@@ -92,7 +106,6 @@ class Controller:
 
     def _steer(self, now: float, estimate: Estimate) -> Motion:
         inputs, pose, parameters = self.inputs, self.inputs.ego.track.pose, self.inputs.parameters
-        assert inputs.sweep is not None
         if self._start is None:
             self._start = pose.position
         observation = Observation(
@@ -107,12 +120,17 @@ class Controller:
             self._guard.lean,
         )
         travelled = inputs.ego.track.travelled
-        if complaint := self._watchdog.complaint(pose.position, travelled, inputs.sweep, now, parameters):
+        if (
+            complaint := self._watchdog.complaint(pose.position, travelled, now, parameters)
+            or self._cross_check.stuck
+        ):
             return Motion(State.BLOCKED, complaint)
         roll, pitch = inputs.ego.tilt()
         tilt, motion = math.acos(math.cos(roll) * math.cos(pitch)), self._arrival.steer(observation)
         if complaint := tilt_fault(tilt, parameters):
             return Motion(State.BLOCKED, complaint)
+        if motion.state is State.ARRIVED and self._cross_check.unconfirmed > UNCONFIRMED:
+            return Motion(State.BLOCKED, self._cross_check.slipping)
         if not math.isfinite(motion.linear + motion.angular):
             return Motion(State.BLOCKED, "the law gave a command that is not a number")
         return replace(motion, linear=min(motion.linear, tilt_speed(tilt, parameters)))
@@ -153,7 +171,10 @@ class Controller:
             direction=motion.direction * track.odometry.heading / track.pose.heading,
             imu_error=(math.atan(error.imag), -math.atan(error.real)),
             warnings=warnings(inputs, self._now),
-            figures=self._guard.figures(),
+            figures={
+                **self._guard.figures(),
+                "position_from": "landmarks" if inputs.landmarks.sighting else "wheels alone",
+            },
         )
 
     def _keep_time(self, now: float) -> None:
@@ -166,7 +187,9 @@ class Controller:
         self._epoch = self.inputs.epoch
         self._objective = OBJECTIVES[self.inputs.parameters.objective](self.inputs)
         self._obstacles, self._obstacles_arrival = Obstacles.of(Ellipses.of()), -math.inf
+        self._is_fence_lost |= self._start is not None and self.inputs.parameters.fence_radius > 0
         self._start = None
+        self._cross_check = CrossCheck(self.inputs)
         self._begin()
 
     def _begin(self) -> None:

@@ -55,4 +55,4 @@ class Decision:
     direction: complex  # the unit vector steered for, in the odometry frame, or 0
     imu_error: tuple[float, float]  # rad: the roll and pitch that the IMU reads on level ground
     warnings: tuple[str, ...]
-    figures: Mapping[str, float]  # the status's further values, by key
+    figures: Mapping[str, float | str]  # the status's further values, by key

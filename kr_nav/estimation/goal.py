@@ -8,13 +8,13 @@ from kr_nav.sensing.readings import Goal
 
 
 class Target:
+    """The goal is fixed to the ground when it comes, so wheels that slip afterwards do not carry it along."""
+
     topic = Goal.topic
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
 
     def estimate(self, dt: float) -> Estimate:
-        track, goal = self.inputs.ego.track, self.inputs.goals.current
-        assert goal is not None
-        offset = track.odometry.to_local(goal.position) * track.pose.heading
+        offset = self.inputs.goals.place - self.inputs.ego.track.pose.position
         return Estimate(abs(offset) ** 2, -2 * offset, abs(offset) ** 2, offset)

@@ -6,6 +6,8 @@ from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
 
+from kr_nav.nodes.qos import clash
+
 TOPIC = "cmd_vel"
 
 
@@ -31,11 +33,13 @@ class CommandPort:
         self._publisher.wait_for_all_acked(Duration(seconds=0.5))
 
     def mismatch(self) -> tuple[str, bool]:
-        """A complaint if some subscriber wants the other type, and whether any takes this one."""
+        """A complaint if some subscriber cannot hear the commands, and whether any can."""
         ours, other = ("TwistStamped", "Twist") if self._stamped else ("Twist", "TwistStamped")
-        wanted = wanted_types(self._node, self._publisher.topic_name)
         cure = f"set enable_stamped_cmd_vel to {str(not self._stamped).lower()}"
-        return (
-            f"{TOPIC}: a subscriber wants {other}, not {ours}; {cure}" if other in wanted else "",
-            ours in wanted,
-        )
+        faults = [
+            f"a subscriber wants {other}, not {ours}; {cure}"
+            if info.topic_type.endswith(f"/{other}")
+            else clash(self._publisher.qos_profile, info.qos_profile)
+            for info in self._node.get_subscriptions_info_by_topic(self._publisher.topic_name)
+        ]
+        return next((f"{TOPIC}: {fault}" for fault in faults if fault), ""), not all(faults)

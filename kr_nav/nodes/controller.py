@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.clock import Clock, ClockType
+from rclpy.qos import QoSProfile
 from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Empty
 from std_srvs.srv import SetBool, Trigger
@@ -18,6 +19,7 @@ from kr_nav.nodes.base import OBSTACLES, RESET, STATUS, CoreNode, sensor_qos
 from kr_nav.nodes.clouds import from_cloud
 from kr_nav.nodes.command import CommandPort
 from kr_nav.nodes.markers import Markers
+from kr_nav.nodes.qos import clash
 from kr_nav.nodes.spin import spin
 from kr_nav.nodes.status import to_status
 from kr_nav.perception.ellipses import Ellipses
@@ -25,6 +27,8 @@ from kr_nav.sensing.readings import Fix, Goal, Sample, Unusable
 
 HEARTBEAT = 0.5  # s between reports when nothing changes
 FROZEN = 0.9  # s of real time without a step, after which the ROS clock has stopped
+DISCOVERY = 3.0  # s of real time in which waiting for the topics is no news for the log
+_GOAL_QOS = QoSProfile(depth=1)
 _NO_CLOCK = "/clock: it is not running; start the simulator or bag, or set use_sim_time to false"
 
 
@@ -38,15 +42,16 @@ class ControllerNode(CoreNode):
         self._resets = self.create_publisher(Empty, RESET, 1)
         self._markers = Markers(self)
         self._obstacles = Ellipses.of()
-        self._mismatch, self._is_heard = "", True
+        self._mismatches, self._hold = [""], ""  # in the ROS graph; and those that stop the robot
         self._decision: Decision | None = None
-        self._stepped = time.monotonic()
+        self._stepped = self._born = time.monotonic()
+        self._logged: State | None = None
         self._reported = -math.inf
         self._is_simulated = self.get_parameter("use_sim_time").value
 
         self.listen_to_lidar()
         self.listen(Fix, sensor_qos(5))
-        self.listen(Goal, 1)
+        self.listen(Goal, _GOAL_QOS)
         self.listen(Sample, sensor_qos(1))
         self.inbox.subscribe(PointCloud2, OBSTACLES, self._on_obstacles, sensor_qos(1))
         self.create_service(SetBool, "kr_nav/enable", self._on_enable)
@@ -66,24 +71,39 @@ class ControllerNode(CoreNode):
 
     def _on_tick(self) -> None:
         self._stepped = time.monotonic()
-        self._step("" if self._is_heard else self._mismatch)
+        self._step(self._hold)
 
     def _on_heartbeat(self) -> None:
-        self._mismatch, self._is_heard = self._port.mismatch()
+        self._check_graph()
         if self._is_simulated and time.monotonic() - self._stepped > FROZEN:
-            self._step(_NO_CLOCK)
+            is_loading = not self.now and self.count_publishers("/clock")
+            self._step("/clock: waiting for it to start" if is_loading else _NO_CLOCK)
         if self._decision:
             diagnostics = DiagnosticArray(status=[self._report(self._decision)])
             diagnostics.header.stamp = self.get_clock().now().to_msg()
             self._diagnostics.publish(diagnostics)
             self._markers.show(self._decision, self._obstacles, self.frame)
 
+    def _check_graph(self) -> None:
+        """Peers whose type or QoS keeps them from the node stop it only if no other peer will do."""
+        (command, is_heard), goal = self._port.mismatch(), ""
+        if self.inputs.parameters.objective == "goal":
+            senders = self.get_publishers_info_by_topic(self.resolve_topic_name(Goal.topic))
+            faults = filter(None, (clash(info.qos_profile, _GOAL_QOS) for info in senders))
+            goal = next((f"{Goal.topic}: {fault}" for fault in faults), "")
+        self._mismatches = [command, goal]
+        self._hold = "; ".join(
+            filter(None, [command * (not is_heard), goal * (not self.inputs.goals.current)])
+        )
+
     def _step(self, hold: str) -> None:
         self.catch_up()
         last, self._decision = self._decision, (decision := self._controller.step(self.now, hold))
         if decision.send:
             self._port.send(decision.linear, decision.angular, self.inputs.frames.base)
-        if last is None or last.state != decision.state:
+        is_starting = decision.state is State.WAITING and time.monotonic() - self._born < DISCOVERY
+        if decision.state != self._logged and not (is_starting and self._logged is None):
+            self._logged = decision.state
             self.get_logger().info(f"{decision.state.value}: {decision.reason}")
         is_news = last is None or (last.state, last.reason) != (decision.state, decision.reason)
         # The heartbeat keeps real time, which a fast simulation outruns.
@@ -91,7 +111,7 @@ class ControllerNode(CoreNode):
             self._report(decision)
 
     def _report(self, decision: Decision) -> DiagnosticStatus:
-        warnings = [*decision.warnings, *self.complaints, *filter(None, [self._mismatch])]
+        warnings = [*decision.warnings, *self.complaints, *filter(None, self._mismatches)]
         status = to_status(decision, warnings, self.get_fully_qualified_name())
         self._status.publish(status)
         self._reported = self.now
@@ -114,7 +134,7 @@ class ControllerNode(CoreNode):
         return response
 
     def _on_reset(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self.inputs.reset()
+        self._controller.reset()
         self._resets.publish(Empty())
         self._markers.path.clear()
         response.success = True

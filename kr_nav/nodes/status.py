@@ -19,7 +19,7 @@ def to_status(decision: Decision, warnings: Sequence[str], node_name: str) -> Di
     roll, pitch = decision.imu_error
     figures = {name: getattr(decision, name) for name in ("k", "f0", "slope", "clearance", "height")}
     figures |= {"imu_roll_error": roll, "imu_pitch_error": pitch, **decision.figures}
-    values = {"reason": decision.reason, **{name: f"{figure:.6g}" for name, figure in figures.items()}}
+    values = {"reason": decision.reason, **{name: _text(figure) for name, figure in figures.items()}}
     values["warnings"] = " | ".join(warnings)
     return DiagnosticStatus(
         level=_LEVELS.get(decision.state, DiagnosticStatus.WARN if warnings else DiagnosticStatus.OK),
@@ -29,6 +29,10 @@ def to_status(decision: Decision, warnings: Sequence[str], node_name: str) -> Di
         message=decision.state.value,
         values=[KeyValue(key=key, value=value) for key, value in values.items()],
     )
+
+
+def _text(figure: float | str) -> str:
+    return figure if isinstance(figure, str) else f"{figure:.6g}"
 
 
 def from_status(status: DiagnosticStatus) -> tuple[State, str]:

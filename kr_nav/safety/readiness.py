@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 
 from kr_nav.sensing.inputs import Inputs
-from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Sample
+from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Sample
 
 SLOW_TIMEOUT = 2.0  # s, for GPS and the user's own sensor
 NOTABLE_SKEW = 0.15  # s
-GYRO_RATIOS = -0.5, 5.0  # of the gyro's turn to the wheels', beyond which no skid explains it
 
 
 def hindrances(
@@ -19,19 +18,16 @@ def hindrances(
     timeout = {Goal.topic: math.inf, Sample.topic: SLOW_TIMEOUT}.get(topic)
     of_objective = inputs.problems([Odometry.topic], now) + inputs.problems([topic], now, timeout)
     others = inputs.problems([inputs.lidar.topic], now)
+    if others and inputs.lidar.topic == Cloud.topic and not inputs.streams[Cloud.topic].fault:
+        others[0] += ", and that lidar_node is running"  # which is who reads the clouds
     if not others and inputs.sweep is not None:
         others += of_guard
-        if now - obstacles_arrival > inputs.parameters.input_timeout:
+        if abs(now - obstacles_arrival) > inputs.parameters.input_timeout:
             others.append(
                 "kr_nav/obstacles: stale or absent; check that lidar_node and awareness_node are running"
             )
     if topic == Imu.topic and not of_objective and inputs.ego.attitude.is_settling:
         others.append("imu: orientation is absent, so linear_acceleration is being averaged; wait a second")
-    if not GYRO_RATIOS[0] < inputs.ego.track.gyro_ratio < GYRO_RATIOS[1]:
-        others.append(
-            f"imu: angular_velocity turns {inputs.ego.track.gyro_ratio:.2g} times as far as odom does;"
-            " publish it in rad/s, check imu_pose, then call kr_nav/reset"
-        )
     return of_objective, others
 
 

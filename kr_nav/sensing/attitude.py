@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from kr_nav.geometry import Vector, rotation, tilt_of, up_of
 from kr_nav.sensing.history import History
 from kr_nav.sensing.readings import Imu, Unusable, require_finite
+from kr_nav.sensing.repeats import Repeats
 
 GRAVITY = 9.81
 IMPOSSIBLE_TILT = math.radians(60)
@@ -15,6 +16,7 @@ SETTLING = 2.0  # s for the accelerometer to correct the gyro, where the IMU giv
 MAX_GYRO_BIAS = 0.1  # rad/s
 BIAS_PRIOR, BIAS_TIME = 0.5, 4.0  # s of rest that a bias of zero is worth, and the most that are averaged
 NO_GYRO_SETTLING = 0.2  # s, where there is no gyro either
+WEIGHINGS = 100  # readings averaged to tell m/s² from g
 VOTE = 0.05  # weight of one reading in telling NED from ENU, so that a jolt cannot flip it
 
 
@@ -25,6 +27,9 @@ class Attitude:
         self.history = History()
         self.turn_rate: float | None = None  # rad/s, None without a gyro
         self.source = ""  # the field that gave the tilt
+        self.repeats, self.tilts = Repeats(), Repeats()  # of the whole message, and of that field
+        self.is_in_g = False  # the accelerometer counts in g, as a Livox's does
+        self._gravity, self._weighed = 0.0, 0  # the mean size of its readings, and their number
         self._up: Vector | None = None
         self._turned = 0.0
         self._age = self._rested = 0.0
@@ -45,12 +50,17 @@ class Attitude:
         dt = min(max(stamp - self.history.times[-1], 0.0), 0.5) if self.history else 0.0
         self._age += dt
         rate = self._rate(imu, dt, standing)
-        force = self._on_base(imu.linear_acceleration)
+        force = self._force(imu)
         # A driver that measures no tilt leaves the quaternion at zero or the identity, or fills in only yaw.
         if imu.orientation is not None and any(imu.orientation[:2] if force else imu.orientation):
             self.source, up = "orientation", self._from_orientation(imu, force)
         else:
             self.source, up = "linear_acceleration", self._from_gravity(force, rate, push, dt)
+        given = (imu.orientation if self.source == "orientation" else imu.linear_acceleration) or ()
+        self.tilts.take(sum(given), stamp)
+        self.repeats.take(
+            sum(given) + sum(force or ()) + sum(self._on_base(imu.angular_velocity) or ()), stamp
+        )
         tilt = math.atan2(math.hypot(up[0], up[1]), up[2])
         if tilt > IMPOSSIBLE_TILT:
             raise Unusable(
@@ -74,6 +84,16 @@ class Attitude:
         x, y, z = vector
         a, b, c = self._matrix
         return a[0] * x + a[1] * y + a[2] * z, b[0] * x + b[1] * y + b[2] * z, c[0] * x + c[1] * y + c[2] * z
+
+    def _force(self, imu: Imu) -> Vector | None:
+        """In m/s². Gravity is always in it, so its mean size shows the unit."""
+        force = self._on_base(imu.linear_acceleration)
+        if force is None:
+            return None
+        self._weighed = min(self._weighed + 1, WEIGHINGS)
+        self._gravity += (min(math.hypot(*force), 3 * GRAVITY) - self._gravity) / self._weighed
+        self.is_in_g = 0.5 < self._gravity < 1.5
+        return (GRAVITY * force[0], GRAVITY * force[1], GRAVITY * force[2]) if self.is_in_g else force
 
     def _rate(self, imu: Imu, dt: float, standing: bool) -> Vector | None:
         rate = self._on_base(imu.angular_velocity)
@@ -107,9 +127,9 @@ class Attitude:
         """A complementary filter: the gyro carries the vertical along, the accelerometer corrects it."""
         if force is None:
             raise Unusable("orientation and linear_acceleration are both absent; publish one of them")
-        if self._up is None and not 0.5 < math.hypot(*force) / GRAVITY < 1.5:
+        if not self.is_in_g and not 0.5 < self._gravity / GRAVITY < 1.5:
             raise Unusable(
-                "linear_acceleration does not show gravity; publish it in m/s², with gravity in it"
+                "linear_acceleration does not show gravity; publish it in m/s² or g, with gravity in it"
             )
         seen = force[0] - push.real, force[1] - push.imag, force[2]
         scale = max(GRAVITY, math.hypot(*seen) / 2)  # a knock counts for 2 g at most

@@ -5,6 +5,7 @@ from __future__ import annotations
 from kr_nav.geometry import Pose
 from kr_nav.sensing.attitude import Attitude
 from kr_nav.sensing.gyrodometry import Gyrodometry
+from kr_nav.sensing.history import History
 from kr_nav.sensing.readings import Imu, Odometry
 from kr_nav.sensing.stream import MOST_LEAD, REWIND, Streams
 
@@ -14,11 +15,17 @@ class EgoMotion:
 
     def __init__(self, streams: Streams) -> None:
         self.streams, self.track = streams, Gyrodometry()
-        self.restart_imu()
-
-    def restart_imu(self) -> None:
         self.attitude = Attitude()
         self._gyro_offset: float | None = None
+
+    def restart_clock(self, topic: str) -> None:
+        """Its stamps begin again, and the robot is where it was."""
+        if topic == Imu.topic:
+            self.attitude.history = History()
+        elif topic == Odometry.topic:
+            self.track.history = History()
+        self._gyro_offset = None
+        self.streams.restart(topic)
 
     def take_odometry(self, odometry: Odometry, stamp: float) -> bool:
         """Says whether the pose leapt."""
@@ -44,7 +51,12 @@ class EgoMotion:
         """The angle that the gyro had counted, or None where it would not follow on from the last."""
         stream, history = self.streams[Imu.topic], self.attitude.history
         before, self._gyro_offset = self._gyro_offset, stream.offset if stream.is_matched else None
-        if before != stream.offset or self.attitude.turn_rate is None:
+        if (
+            before != stream.offset
+            or self.attitude.turn_rate is None
+            or not history
+            or self.attitude.repeats.is_held
+        ):
             return None
         time = stamp + stream.offset
         return history.at(time)[2] if history.times[0] <= time < history.times[-1] + MOST_LEAD else None

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 from kr_nav.geometry import Pose
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.ego_motion import EgoMotion
 from kr_nav.sensing.frames import Frames, Lookup
 from kr_nav.sensing.goals import Goals
+from kr_nav.sensing.landmarks import Landmarks
 from kr_nav.sensing.lidar import LidarInput
 from kr_nav.sensing.readings import (
     Fix,
@@ -22,10 +24,11 @@ from kr_nav.sensing.readings import (
     Unusable,
     require_finite,
 )
+from kr_nav.sensing.repeats import Repeats
 from kr_nav.sensing.stream import REWIND, Stream, Streams
 from kr_nav.sensing.sweep import Sweep
+from kr_nav.sensing.views import has_edges
 
-STEP_BACK = 0.01  # s by which the computer's clock may be slewed without having turned back
 _BACKWARDS = "header.stamp runs backwards; check that only one node publishes this topic"
 
 
@@ -43,17 +46,14 @@ class Inputs:
         self.streams, self.frames = Streams(self.streams.now), Frames(self._lookup)
         self.ego, self.goals = EgoMotion(self.streams), Goals(self.streams, self.frames)
         self.lidar = LidarInput(self.ego, self.frames, self.parameters)
+        self.landmarks, self.sweeps = Landmarks(self.ego.track), Repeats()
         self.sweep: Sweep | None = None
+        self.is_sweep_stale = False  # it is the one before over again
         self.fix: Fix | None = None
         self.sample: Sample | None = None  # its gradient in the track frame
 
     def tick(self, now: float) -> None:
-        """Note the time. All state is dropped when it turns back, as a looping bag makes it."""
-        if now < self.streams.now - STEP_BACK:
-            self.reset()
-        elif now > self.streams.now:
-            self.streams.match_imu()  # only now is it sure that the newest of both topics has been taken
-        self.streams.now = now
+        self.streams.tick(now)
 
     def take(self, reading: Reading | Sliced, now: float) -> bool:
         """Take a reading that arrived at `now`, and say whether it could be used."""
@@ -93,19 +93,19 @@ class Inputs:
 
     def _turn_back(self, topic: str, stamp: float) -> None:
         """Deal with a stamp older than the last."""
-        if self.streams[topic].stamp - stamp <= REWIND:
-            if topic != self.lidar.topic:
+        streams = self.streams
+        is_late = streams[topic].stamp - stamp <= REWIND and streams.now - streams.turned_back > REWIND
+        if topic == Odometry.topic:
+            # Two publishers on two clocks would turn it back at every other message.
+            since, self._rewound = streams.now - self._rewound, self._rewound if is_late else streams.now
+            if is_late or (0 <= since < REWIND and streams.is_fresh(topic)):
+                if not streams[topic].fault:  # a run of them is one step of the clock
+                    self.ego.track.steps.note(is_spike=True)
                 raise Unusable(_BACKWARDS)
-        elif topic == Odometry.topic or not self.ego.track.history:
-            since, self._rewound = self.streams.now - self._rewound, self.streams.now
-            # Two publishers on two clocks would wipe the memory at every other message.
-            if 0 <= since < REWIND and self.streams.is_fresh(topic):
-                raise Unusable(_BACKWARDS)
-            self.reset()
-        else:  # one driver has restarted its own clock, and the robot is where it was
-            self.streams[topic] = Stream()
-            if topic == Imu.topic:
-                self.ego.restart_imu()
+        elif is_late and topic == Imu.topic:
+            raise Unusable(_BACKWARDS)
+        if not is_late:
+            self.ego.restart_clock(topic)
 
     def _route(self, reading: Reading | Sliced, stamp: float) -> None:
         ego, frames = self.ego, self.frames
@@ -121,18 +121,21 @@ class Inputs:
                 require_finite("altitude", reading.altitude)
                 self.fix = reading
             case Goal():
-                self.goals.take(reading, stamp, ego.track.odometry)
+                self.goals.take(reading, stamp, ego.track)
             case Sample():
                 require_finite("vector", reading.value, reading.gradient.real, reading.gradient.imag)
                 pose, odometry = ego.poses_near(stamp)
                 frame = pose @ odometry.inverse() @ frames.in_odometry(reading.frame or frames.base, odometry)
                 self.sample = Sample(stamp, reading.value, reading.gradient * frame.heading)
             case _:
-                self.sweep = self.lidar.sweep_of(reading, stamp, self.parameters)
+                self._take_sweep(self.lidar.sweep_of(reading, stamp, self.parameters))
 
     def _take_odometry(self, odometry: Odometry, stamp: float) -> None:
-        is_first = not self.ego.track.history
+        is_first, has_rewound = not self.frames.odometry, not self.ego.track.history
         has_leapt = self.ego.take_odometry(odometry, stamp)
+        if has_leapt and has_rewound:  # a looping bag, or a simulator's reset: another time and place
+            self.reset()
+            self.ego.take_odometry(odometry, stamp)
         self.frames.odometry = odometry.frame or "odom"
         self.frames.base = odometry.child_frame or self.frames.base
         if is_first and self.sweep is not None:  # what was seen until now was placed without a pose
@@ -140,3 +143,16 @@ class Inputs:
             self.sweep, self.streams[self.lidar.topic] = None, Stream()
         if has_leapt and self.goals.current is not None:
             self.goals.drop("the pose on odom leapt, and took the goal along; send it again")
+
+    def _take_sweep(self, sweep: Sweep) -> None:
+        last, now = self.sweep, self.streams.now
+        is_repeat = not self.sweeps.take(sweep.digest, now) and last is not None
+        # An empty field never changes, and nor does an exact simulation of a corridor.
+        self.is_sweep_stale = (
+            is_repeat and bool(sweep.hit.any()) and (self.sweeps.was_live or has_edges(sweep))
+        )
+        if self.is_sweep_stale and last is not None:  # it shows what stood round the robot then, not now
+            sweep = replace(sweep, pose=last.pose, odometry=last.odometry)
+        elif self.streams.is_fresh(Odometry.topic):
+            sweep = self.landmarks.correct(sweep, now)
+        self.sweep = sweep

@@ -12,6 +12,7 @@ from kr_nav.sensing.readings import Imu, Odometry
 MOST_LAG, MOST_LEAD = 0.5, 0.12  # s
 JITTER = 0.03  # s by which an offset may be out before it is changed
 REWIND = 1.0  # s; a stamp further back than this is a jump in time, a nearer one a late message
+STEP_BACK = 0.01  # s by which the computer's clock may be slewed without having turned back
 HYSTERESIS = 0.6  # share of that band which a foreign clock must come inside to be trusted again
 
 
@@ -22,16 +23,16 @@ class Stream:
         self.stamp = -math.inf
         self.skew = 0.0  # s by which its stamps trail this computer's clock
         self.offset = 0.0  # s to take from a stamp to put it on the odometry's clock
-        self._leads: deque[float] = deque(maxlen=9)
+        self.leads: deque[float] = deque(maxlen=9)
 
     @property
     def is_matched(self) -> bool:
-        return bool(self._leads)
+        return bool(self.leads)
 
     def match(self, lead: float) -> None:
         """Note by how many seconds one message's clock seemed to lead the odometry's."""
-        self._leads.append(lead)
-        lead = median(self._leads)
+        self.leads.append(lead)
+        lead = median(self.leads)
         band = HYSTERESIS if self.offset else 1.0
         if -MOST_LAG * band < lead < MOST_LEAD * band:
             self.offset = 0.0
@@ -51,9 +52,25 @@ class Streams(dict[str, Stream]):
 
     def __init__(self, now: float) -> None:
         self.now = now
+        self.turned_back = -math.inf  # when that last stepped back
 
     def __missing__(self, topic: str) -> Stream:
         return self.setdefault(topic, Stream())
+
+    def tick(self, now: float) -> None:
+        if now < self.now - STEP_BACK:
+            for stream in self.values():
+                stream.arrival += now - self.now  # what was fresh stays so, and no more
+            self.turned_back = now
+        elif now > self.now:
+            self.match_imu()  # only now is it sure that the newest of both topics has been taken
+        self.now = now
+
+    def restart(self, topic: str) -> None:
+        """Take whatever stamp comes next on a topic, and match the clocks afresh."""
+        self[topic].stamp = -math.inf
+        for stream in self.values() if topic == Odometry.topic else [self[topic]]:
+            stream.leads.clear()
 
     def is_fresh(self, topic: str) -> bool:
         return self.now - self[topic].arrival < MOST_LAG

@@ -114,12 +114,22 @@ def test_disabling_sends_zero_at_once_and_then_leaves_cmd_vel_to_others(rig):
     assert 0 < rig.commands[-1][0] - disabled < 3
 
 
-def test_time_turned_back_drops_the_memory_and_it_drives_on(rig):
+def test_a_frozen_imu_stops_it_within_three_seconds_until_it_changes_again(rig):
+    held, since = {}, rig.now
+    rig.quirk = lambda new: replace(held.setdefault(0, new), stamp=new.stamp) if new.topic == "imu" else new
+    rig.step_until(lambda: "imu: its values have stopped" in rig.reason)
+    rig.step_for(2)
+    assert rig.state == "waiting" and rig.stopped_at() - since < 3
+    rig.quirk = lambda reading: reading
+    rig.drive()
+
+
+def test_time_turned_back_keeps_the_memory_and_it_drives_on(rig):
     rig.step_until(lambda: float(rig.values["height"]) > 0.3)
     rig.milliseconds -= 60_000
     rig.state = None
-    rig.step_until(lambda: float(rig.values["height"]) < 0.1)
     rig.drive()
+    assert float(rig.values["height"]) > 0.3
     assert rig.commands[-1][0] == pytest.approx(rig.now, abs=0.11)
 
 

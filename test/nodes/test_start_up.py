@@ -7,7 +7,8 @@ import pytest
 from ros_rig import Rig, rigged
 
 # isort: split
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from toy_robot import ToyRobot
 
 from kr_nav.launching.isolation import confined
@@ -99,3 +100,17 @@ def test_a_bad_parameter_gets_one_line_and_exit_status_2(tmp_path, node, line, w
         ended = subprocess.run(command, capture_output=True, text=True, timeout=90)
     assert (ended.returncode, ended.stdout, len(ended.stderr.splitlines())) == (2, "", 1), ended.stderr
     assert all(word in ended.stderr for word in words), ended.stderr
+
+
+def test_a_goal_or_a_base_whose_qos_can_never_connect_is_named():
+    with rigged() as rig:
+        rig.node.destroy_publisher(rig.publishers.pop("goal_pose"))
+        rig.node.destroy_subscription(rig.base)
+        rig.node.create_publisher(PoseStamped, "goal_pose", qos_profile_sensor_data)
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        rig.node.create_subscription(TwistStamped, "cmd_vel", print, latched)
+        rig.start("controller", objective="goal", autostart=True)
+        rig.step_until(
+            lambda: "goal_pose: its publisher's QoS" in rig.reason and "cmd_vel: its sub" in rig.reason
+        )
+        assert rig.state == "waiting"

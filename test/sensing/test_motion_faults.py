@@ -9,7 +9,7 @@ from quirky_climb import HILL, assert_as_clean, assert_waits, clean_climb, climb
 from scipy.spatial.transform import Rotation
 
 from kr_nav.control.decision import State
-from kr_nav.sensing.readings import Fix, Imu, Odometry, Scan
+from kr_nav.sensing.readings import Fix, Imu, Odometry
 
 ON_ITS_SIDE, UPSIDE_DOWN = (-math.pi / 2, 0.0, math.pi / 2), (math.pi, 0.0, 0.0)
 NED = Rotation.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]])
@@ -48,6 +48,13 @@ def test_an_imu_without_orientation_gives_tilt_by_gravity(orientation):
     assert_as_clean(climb(on(Imu, lambda imu: replace(imu, orientation=orientation))), within=0.25)
 
 
+def test_an_accelerometer_that_counts_in_g_gives_the_same_climb():
+    in_g = on(
+        Imu, lambda imu: replace(imu, linear_acceleration=tuple(a / 9.81 for a in imu.linear_acceleration))
+    )
+    assert_as_clean(climb(in_g, on(Imu, lambda imu: replace(imu, orientation=None))), within=0.25)
+
+
 def test_an_imu_with_nothing_but_orientation_is_enough():
     assert_as_clean(climb(on(Imu, lambda imu: Imu(imu.stamp, imu.orientation, None, (0.0, 0.0, 0.0)))))
 
@@ -68,7 +75,7 @@ def test_an_imu_in_ned_is_read_once_its_mount_is_given():
         ([mounted(UPSIDE_DOWN), in_world(lambda imu: NED)], ("linear_acceleration", "NED", "imu_pose")),
         ([on(Imu, lambda imu: replace(imu, orientation=(math.nan,) * 4))], ("orientation", "driver")),
         ([on(Imu, lambda imu: Imu(imu.stamp, (0.0,) * 4))], ("orientation", "publish one")),
-        ([on(Imu, lambda imu: Imu(imu.stamp, None, None, (0.0, 0.1, 1.0)))], ("linear_acceleration", "m/s²")),
+        ([on(Imu, lambda imu: Imu(imu.stamp, None, None, (0.0, 0.1, 0.2)))], ("linear_acceleration", "m/s²")),
     ],
 )
 def test_an_imu_that_cannot_be_believed_is_refused_before_the_robot_moves(quirks, words):
@@ -96,20 +103,6 @@ def test_the_gyro_corrects_odometry_that_misreports_turns(scale):
     track = run.pipeline.inputs.ego.track
     assert abs(track.pose.position - truth) < 0.25
     assert abs(track.odometry.position - truth) > 1
-
-
-def test_wheels_that_spin_while_the_robot_stands_end_in_blocked():
-    first = {}
-
-    def standing(reading):
-        return replace(first.setdefault(type(reading), reading), stamp=reading.stamp)
-
-    def spinning(odometry):
-        return replace(odometry, position=(0.4 * odometry.stamp, 0.0, 0.0), orientation=(0.0, 0.0, 0.0, 1.0))
-
-    run = climb(on(Scan, standing), on(Imu, standing), on(Odometry, spinning), seconds=12)
-    assert run.last.state == State.BLOCKED
-    assert "wheels turn" in run.last.reason
 
 
 def test_odometry_that_restarts_from_zero_leaves_the_climb_as_it_was():

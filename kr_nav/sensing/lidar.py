@@ -24,14 +24,14 @@ class LidarInput:
         self.topic = parameters.lidar_input  # the one that it reads
         self.lag = 0.0  # s from the latest sweep's stamp to its last beam
         self.timing = SweepTiming(ego, parameters)
-        self._blanks, self._evidence, self._slicer = BlankScans(), Evidence(), Slicer()
+        self._blanks, self.evidence, self._slicer = BlankScans(), Evidence(), Slicer()
 
     def sweep_of(self, reading: Scan | Cloud | Sliced, stamp: float, parameters: Parameters) -> Sweep:
         if reading.topic != self.topic:
             raise Unusable(f"lidar_input is {self.topic}; set it to {reading.topic} to use this")
         match reading:
             case Scan():
-                return self._evidence.sift(self._of_scan(reading, stamp, parameters), parameters, stamp)
+                return self.evidence.sift(self._of_scan(reading, stamp, parameters), parameters, stamp)
             case Cloud():
                 return self._of_cloud(reading, stamp, parameters)
             case Sliced():

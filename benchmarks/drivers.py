@@ -1,0 +1,116 @@
+"""Climbs with scans as common drivers send them, and how well the robot's turning is taken out of them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import trials
+from kr_nav.files.parameter_file import read_parameters
+from kr_nav.sensing.inputs import Inputs
+from kr_nav.sensing.readings import Scan
+from kr_nav.sim.climb import Frame, LocalClimb
+from kr_nav.sim.scenario import Lidar, Scenario, Start, Terrain
+from kr_nav.sim.score import Result
+from kr_nav.sim.world import build_world
+
+TURTLEBOT = Path(__file__).parents[1] / "config" / "turtlebot3.yaml"
+_LDS = Lidar(rate=5, duration=0.2, backwards=True, stamp="end", first_angle=0.0)
+DRIVERS = {
+    "standard": Lidar(duration=0.1),
+    "rplidar": Lidar(duration=0.1, backwards=True),
+    "ld19": Lidar(duration=0.1, backwards=True, stamp="end", first_angle=0.0, no_return="nan", range_max=25),
+    "lds01": replace(_LDS, range=3.5, no_return="zero"),
+    "lds02": replace(_LDS, range=8.0, no_return="nan", range_max=100.0, cropped=True),
+}
+COMPARED = 8.0  # s from the start, in which the robot turns to face uphill
+
+
+@dataclass(frozen=True)
+class Trial:
+    result: Result
+    errors: np.ndarray  # a row a scan, in degrees at worst: uncorrected, by default, and with the order given
+    found: dict[str, str]
+    has_warned: bool
+
+
+def scenario_of(driver: str, seed: int) -> Scenario:
+    """A gentle hill, which a TurtleBot3 can climb."""
+    scenario = Scenario(
+        seed=seed, terrain=Terrain(height=3.0), start=Start(distance=8.0), lidar=DRIVERS[driver]
+    )
+    if not driver.startswith("lds"):
+        return scenario
+    return replace(scenario, parameters=replace(read_parameters(TURTLEBOT), lidar_pose=(), imu_pose=()))
+
+
+def trial(driver: str, seed: int) -> Trial:
+    world, lidar = build_world(scenario_of(driver, seed)), DRIVERS[driver]
+    climb, truth = LocalClimb(world), {"scan_order": "backward" if lidar.backwards else "forward"}
+    simulator, inputs = climb.simulator, climb.pipeline.inputs
+    plain, told = Inputs(world.parameters), Inputs(replace(world.parameters, **truth, scan_stamp=lidar.stamp))
+    times, yaws, errors, skews = [0.0], [world.start.yaw], [], [0.0]
+
+    def watch(frame: Frame) -> None:
+        skews.append(inputs.streams[Scan.topic].skew)
+        if simulator.now > COMPARED:
+            return
+        times.append(simulator.now)
+        yaws.append(simulator.pose.yaw)
+        for reading in frame.readings:
+            is_scan = isinstance(reading, Scan)
+            plain.take(replace(reading, time_increment=0.0) if is_scan else reading, simulator.now)
+            if told.take(reading, simulator.now) and is_scan and plain.sweep.hit.any():
+                shares = np.arange(360)[:: -1 if lidar.backwards else 1] / 360
+                moments = np.append(simulator.now - lidar.duration * (1 - shares), reading.stamp)
+                turned = np.interp(moments, times, np.unwrap(yaws))
+                true = plain.sweep.points * np.exp(1j * (turned[:-1] - turned[-1]))
+                far = plain.sweep.hit & (np.abs(true) > 2)  # where the robot's own advance is no angle
+                errors.append(
+                    [
+                        np.abs(np.angle(each.sweep.points / true))[far].max(initial=0)
+                        for each in (plain, inputs, told)
+                    ]
+                )
+
+    result = trials.finish(climb, watch)
+    return Trial(result, np.degrees(errors), inputs.lidar.timing.found(), np.abs(skews).max() > 0.15)
+
+
+def main() -> None:
+    arguments = trials.parser_for(__doc__, DRIVERS).parse_args()
+    trials.print_heading(
+        "Driver",
+        "Arrived",
+        "Contacts",
+        "Order and stamp right",
+        "Wrong",
+        "Clock warnings",
+        "Worst error, °: uncorrected",
+        "Default",
+        "Given",
+        "Scans made worse",
+    )
+    for driver in arguments.cases:
+        runs, lidar = trials.over_seeds(partial(trial, driver), 20, arguments), DRIVERS[driver]
+        right = {"scan_order": "backward" if lidar.backwards else "forward", "scan_stamp": lidar.stamp}
+        errors, results = np.concatenate([run.errors for run in runs]), [run.result for run in runs]
+        trials.print_row(
+            driver,
+            trials.arrivals(results),
+            sum(result.contacts for result in results),
+            sum(run.found == right for run in runs),
+            sum(not run.found.items() <= right.items() for run in runs),
+            sum(run.has_warned for run in runs),
+            *(f"{worst:.1f}" for worst in errors.max(axis=0)),
+            f"{(errors[:, 1] > errors[:, 0] + math.degrees(math.tau / 360)).sum()} of {len(errors)}",
+        )
+        trials.tell_failures(driver, results)
+
+
+if __name__ == "__main__":
+    main()

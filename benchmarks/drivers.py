@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -28,6 +27,7 @@ DRIVERS = {
     "lds02": replace(_LDS, range=8.0, no_return="nan", range_max=100.0, cropped=True),
 }
 COMPARED = 8.0  # s from the start, in which the robot turns to face uphill
+WORSE = 0.5  # degrees, half a beam
 
 
 @dataclass(frozen=True)
@@ -53,23 +53,25 @@ def trial(driver: str, seed: int) -> Trial:
     climb, truth = LocalClimb(world), {"scan_order": "backward" if lidar.backwards else "forward"}
     simulator, inputs = climb.simulator, climb.pipeline.inputs
     plain, told = Inputs(world.parameters), Inputs(replace(world.parameters, **truth, scan_stamp=lidar.stamp))
-    times, yaws, errors, skews = [0.0], [world.start.yaw], [], [0.0]
+    times, poses, errors, skews = [0.0], [world.start], [], [0.0]
 
     def watch(frame: Frame) -> None:
         skews.append(inputs.streams[Scan.topic].skew)
         if simulator.now > COMPARED:
             return
         times.append(simulator.now)
-        yaws.append(simulator.pose.yaw)
+        poses.append(simulator.pose)
         for reading in frame.readings:
             is_scan = isinstance(reading, Scan)
             plain.take(replace(reading, time_increment=0.0) if is_scan else reading, simulator.now)
             if told.take(reading, simulator.now) and is_scan and plain.sweep.hit.any():
                 shares = np.arange(360)[:: -1 if lidar.backwards else 1] / 360
                 moments = np.append(simulator.now - lidar.duration * (1 - shares), reading.stamp)
-                turned = np.interp(moments, times, np.unwrap(yaws))
-                true = plain.sweep.points * np.exp(1j * (turned[:-1] - turned[-1]))
-                far = plain.sweep.hit & (np.abs(true) > 2)  # where the robot's own advance is no angle
+                yaws = np.interp(moments, times, np.unwrap([pose.yaw for pose in poses]))
+                places = np.interp(moments, times, [pose.position for pose in poses])
+                world_points = places[:-1] + plain.sweep.points * np.exp(1j * yaws[:-1])
+                true = (world_points - places[-1]) * np.exp(-1j * yaws[-1])
+                far = plain.sweep.hit & (np.abs(true) > 1)
                 errors.append(
                     [
                         np.abs(np.angle(each.sweep.points / true))[far].max(initial=0)
@@ -107,7 +109,7 @@ def main() -> None:
             sum(not run.found.items() <= right.items() for run in runs),
             sum(run.has_warned for run in runs),
             *(f"{worst:.1f}" for worst in errors.max(axis=0)),
-            f"{(errors[:, 1] > errors[:, 0] + math.degrees(math.tau / 360)).sum()} of {len(errors)}",
+            f"{(errors[:, 1] > errors[:, 0] + WORSE).sum()} of {len(errors)}",
         )
         trials.tell_failures(driver, results)
 

@@ -22,6 +22,7 @@ from kr_nav.sim.world import build_world
 
 FORESTS = {"default": default_hill, "spruce": partial(stand, "boreas_black_spruce")}
 GRASS = (Grass((0.0, 0.0), (4.0, 7.0), density=5.0),)
+TOO_LONG = 150.0  # s: three times a clean climb
 
 
 class SpeckleFilter(Evidence):
@@ -114,9 +115,16 @@ def ambush(climb: LocalClimb, radius: float, seed: int) -> Result:
 
 
 def trial(case: str, forest: str, cure: str, seed: int) -> Result:
-    climb = LocalClimb(build_world(replace(CASES[case](FORESTS[forest](seed)), time_limit=200.0)))
+    climb = LocalClimb(world := build_world(CASES[case](FORESTS[forest](seed))))
     climb.pipeline.inputs.lidar.evidence = FILTERS[cure]()
-    return ambush(climb, POSTS[case], seed) if case in POSTS else trials.finish(climb)
+    if case in POSTS:
+        return ambush(climb, POSTS[case], seed)
+    # The filters that are overwhelmed would otherwise wander for minutes.
+    result = trials.finish(climb, lambda frame: case != "grass_default" and climb.simulator.now > TOO_LONG)
+    if case != "grass_default":
+        return result
+    gaps = np.abs(world.stalks[:, None] - climb.simulator.score.places[::4]).min(axis=1)
+    return replace(result, contacts=result.contacts + int((gaps < world.robot.radius).sum()))
 
 
 def main() -> None:

@@ -52,7 +52,7 @@ class Evidence:
         runs = runs_of(np.where(sweep.hit, ranges, np.nan), sweep.spacing, parameters.range_noise)
         rings = np.minimum(ranges / RING, RINGS).astype(int)
         density = self._density[rings]
-        # Two beams to each side may join a run, within its tolerance either way.
+        # A beam on either side may join a run, within its tolerance either way or by lying in line.
         by_chance = 8 * runs.tolerance * density
         is_plural = runs.counts > np.maximum(needed(by_chance), FEWEST)
         is_wide = runs.counts * sweep.spacing * ranges >= THIN
@@ -97,6 +97,8 @@ class Evidence:
         per_area = SWEEPS * density[beams] / (sweep.spacing * ranges)
         of_still = np.maximum(needed(by_chance[beams] + per_area * 4 * depth * width), FEWEST)
         of_near = np.maximum(needed(per_area * 4 * max(SWAY, depth) * np.maximum(SWAY, width)), FEWEST + 1)
+        # A thicket's scattered returns raise the bar too, and must still be able to pass it.
+        of_still, of_near = np.minimum(of_still, RIGID), np.minimum(of_near, RIGID)
         others = runs.counts[beams] - 1
         believed = (still > 0) & (still + others >= of_still) | (near >= of_near)
         suspect = (still > 0) | (others >= FEWEST) | (near >= of_near - FEWEST)

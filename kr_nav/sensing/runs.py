@@ -10,7 +10,7 @@ from kr_nav.arrays import Array
 
 NOISES, BEAMS = 3.5, 2  # range noises plus beam spacings between neighbours on a face seen 63° aslant
 GRAZING, BEND = 15, 0.25  # beam spacings of step on a face seen 86° aslant, and its change from beam to beam
-EDGE = 3  # times the tolerance by which a body's last return may fall away
+EDGE = 2  # times the tolerance by which the last return of the widest body may fall away
 
 
 @dataclass(frozen=True)
@@ -23,10 +23,11 @@ class Runs:
     dropouts: Array  # a lone beam with no return, in the middle of a run
 
     def widened(self, chosen: Array) -> Array:
-        """The chosen returns, and those beside them on the curve of a body's edge."""
-        steps, limit = np.abs(np.diff(self.ranges)), EDGE * self.tolerance
-        beside = _wrapped(chosen)
-        return chosen | beside[:-2] & (steps[:-1] < limit) | beside[2:] & (steps[1:] < limit)
+        """The chosen returns, and those beside them that fall away as the edge of a round body does."""
+        steps = np.diff(self.ranges)
+        falls = _wrapped(chosen * np.minimum(np.sqrt(self.counts) / BEAMS, EDGE) * self.tolerance)
+        before, after = steps[:-1], -steps[1:]
+        return chosen | (before > 0) & (before < falls[:-2]) | (after > 0) & (after < falls[2:])
 
     def are_mixed(self, beams: Array) -> Array:
         """A beam that grazes an edge gives a range between the edge's and the background's."""
@@ -44,13 +45,16 @@ def runs_of(ranges: Array, spacing: float, noise: float) -> Runs:
     in_line = _wrapped((np.abs(after - before) < tolerance + BEND * span) & (span < 2 * GRAZING * width))
     joined = (np.abs(before) < tolerance) | in_line[:-2] | in_line[1:-1]  # to the beam before
     skipped = ~joined & (span < _wrapped(tolerance)[:-2])
+    is_return = ranges == ranges
+    dropouts = skipped & ~is_return
+    # A lone return must not join a body from two beams away.
+    skipped &= np.roll(joined, 1) & np.roll(joined, -2)
     joined |= skipped | _wrapped(skipped)[:-2]
 
     labels = np.cumsum(~joined)
     labels[labels == 0] = labels[-1]  # a run across the seam
-    is_return = ranges == ranges
     counts = np.bincount(labels, is_return & ~skipped)[labels]
-    return Runs(wrapped, tolerance, np.where(skipped, 1, counts) * is_return, skipped & ~is_return)
+    return Runs(wrapped, tolerance, np.where(skipped, 1, counts) * is_return, dropouts)
 
 
 def _wrapped(values: Array) -> Array:

@@ -13,6 +13,7 @@ class Topic:
     name: str  # in full, after remapping
     types: tuple[str, ...] = ()  # one for each publisher; for cmd_vel, those that its subscribers take
     is_reliable: bool = False
+    clashes: tuple[str, ...] = ()  # for each peer, why its QoS keeps it from the nodes, or ""
 
 
 @dataclass

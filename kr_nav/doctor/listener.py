@@ -10,17 +10,19 @@ from typing import Any
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from rclpy.qos import ReliabilityPolicy
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 
 from kr_nav.doctor.capture import Capture, Topic
 from kr_nav.nodes import command
 from kr_nav.nodes.base import MESSAGES, sensor_qos
+from kr_nav.nodes.qos import clash
 from kr_nav.nodes.spin import initialise
 from kr_nav.nodes.tf import Tf
 from kr_nav.sensing import readings
 
-INPUTS = readings.Imu, readings.Odometry, readings.Scan, readings.Fix
+INPUTS = readings.Imu, readings.Odometry, readings.Scan, readings.Cloud, readings.Fix
+MOST_POINTS = 30_000_000  # of clouds, at which it has heard enough, whatever the time
 
 
 def listen(ros_arguments: Sequence[str], seconds: float) -> Capture:
@@ -29,7 +31,7 @@ def listen(ros_arguments: Sequence[str], seconds: float) -> Capture:
         listener, executor = Listener(), SingleThreadedExecutor()
         executor.add_node(listener)
         deadline = time.monotonic() + seconds
-        while (left := deadline - time.monotonic()) > 0:
+        while (left := deadline - time.monotonic()) > 0 and listener.points < MOST_POINTS:
             executor.spin_once(timeout_sec=min(left, 0.1))
         for _ in range(20):  # what is still queued must not pass for a silence
             executor.spin_once(timeout_sec=0)
@@ -42,6 +44,7 @@ class Listener(Node):
     def __init__(self) -> None:
         super().__init__("kr_nav_doctor", start_parameter_services=False)
         self._capture = Capture()
+        self.points = 0
         self._tf = Tf(self, patience=0.0)
         self._frame_names: dict[str, str] = {}  # by topic: the base's for the odometry, else the sensor's
         self._simulated: float | None = None
@@ -59,16 +62,22 @@ class Listener(Node):
         capture.end, capture.is_simulated = self._now(), self._simulated is not None
         if len(self._ticks) > 1:
             capture.clock_rate = (len(self._ticks) - 1) / (time.monotonic() - self._ticks[0])
-        for reading in INPUTS:
+        reliable = QoSProfile(depth=1)  # as the controller takes goals and sends commands
+        for reading in (*INPUTS, readings.Goal, readings.Sample):
+            ours = reliable if reading is readings.Goal else sensor_qos(1)
             name = self.resolve_topic_name(reading.topic)
             publishers = self.get_publishers_info_by_topic(name)
             capture.topics[reading.topic] = Topic(
                 name,
                 tuple(info.topic_type for info in publishers),
                 all(info.qos_profile.reliability == ReliabilityPolicy.RELIABLE for info in publishers),
+                tuple(clash(info.qos_profile, ours) for info in publishers),
             )
         name = self.resolve_topic_name(command.TOPIC)
-        capture.command = Topic(name, tuple(sorted(command.wanted_types(self, name))))
+        clashes = tuple(
+            clash(reliable, info.qos_profile) for info in self.get_subscriptions_info_by_topic(name)
+        )
+        capture.command = Topic(name, tuple(sorted(command.wanted_types(self, name))), clashes=clashes)
         capture.commanders = sorted(info.node_name for info in self.get_publishers_info_by_topic(name))
         capture.graph = dict(self.get_topic_names_and_types())
         return capture
@@ -85,10 +94,8 @@ class Listener(Node):
     def _on_message(self, kind: Any, message: Any) -> None:
         reading = kind.of(message)
         self._capture.readings.append((self._now(), reading))
-        if kind is readings.Odometry:
-            self._frame_names[kind.topic] = reading.child_frame
-        elif kind is not readings.Fix:
-            self._frame_names[kind.topic] = reading.frame
+        self._frame_names[kind.topic] = reading.child_frame if kind is readings.Odometry else reading.frame
+        self.points += len(reading.points) if kind is readings.Cloud else 0
 
     def _look_up(self) -> None:
         self._tf.refresh()

@@ -26,7 +26,7 @@ def blocked_sectors(
     facing = rotation(*mount[3:])[:2, :2]
     for scan in scans:
         angles = scan.angle_min + scan.angle_increment * np.arange(len(scan.ranges))
-        ranges = _returns(scan)
+        ranges = returns_of(scan)
         x, y = facing @ (ranges * [np.cos(angles), np.sin(angles)]) + np.array(mount[:2])[:, None]
         index = np.round(angles / width).astype(int) % bins
         beams += np.bincount(index, minlength=bins)
@@ -44,14 +44,14 @@ def blocked_sectors(
 
 def range_noise(scans: Sequence[Scan]) -> float | None:
     """The typical standard deviation of a range, where enough scans have the same beams to show it."""
-    alike = [_returns(scan) for scan in scans if len(scan.ranges) == len(scans[0].ranges)]
+    alike = [returns_of(scan) for scan in scans if len(scan.ranges) == len(scans[0].ranges)]
     changes = np.abs(np.diff(alike, axis=0))
     changes = changes[np.isfinite(changes)]
     # Half of all differences between two normal draws are under 0.954 σ.
     return float(np.median(changes)) / 0.954 if len(changes) >= 50 else None
 
 
-def _returns(scan: Scan) -> Array:
+def returns_of(scan: Scan) -> Array:
     """The ranges, with NaN for each beam that ends on nothing."""
     ranges = scan.ranges
     return np.where((ranges >= max(scan.range_min, LEAST_RANGE)) & (ranges < scan.range_max), ranges, np.nan)

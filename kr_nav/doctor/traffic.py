@@ -8,24 +8,25 @@ from statistics import median
 
 import numpy as np
 
-from kr_nav.doctor.capture import Capture
+from kr_nav.doctor.capture import Capture, Topic
 from kr_nav.doctor.findings import FAIL, OK, WARN, Finding
 from kr_nav.parameters import Parameters
 from kr_nav.safety.readiness import NOTABLE_SKEW, SLOW_TIMEOUT
 from kr_nav.sensing.messages import TYPES
-from kr_nav.sensing.readings import Fix, Imu, Odometry, Scan
-from kr_nav.sensing.sweep import duration_of
+from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Sample, Scan
 
 TWISTS = ("Twist", "TwistStamped")
 FASTEST_CLOCK = 250.0  # Hz
+Input = type[Scan | Cloud | Imu | Odometry | Fix]
 
 
 def traffic(
-    capture: Capture, kind: type[Scan | Imu | Odometry | Fix], level: str, parameters: Parameters
+    capture: Capture, kind: Input, level: str, parameters: Parameters, lag: float
 ) -> Iterator[Finding]:
-    """`level` is how grave it is to lack this input."""
+    """`level` is how grave it is to lack this input, and `lag` how long a sweep outlasts its stamp."""
     subject, topic = kind.topic, capture.topics[kind.topic]
     heard = [(now, reading) for now, reading in capture.readings if isinstance(reading, kind)]
+    yield from _clashes(topic, subject, level)
     if len(heard) < 2:
         yield Finding(level, subject, _silence(capture, subject, TYPES[kind]))
         return
@@ -38,7 +39,7 @@ def traffic(
         if isinstance(last, Odometry)
         else f"'{getattr(last, 'frame', '')}'"
     )
-    lags = [now - r.stamp - (duration_of(r) if isinstance(r, Scan) else 0) for now, r in heard if r.stamp]
+    lags = [now - r.stamp - lag for now, r in heard if r.stamp]
     skew = median(lags) if lags else 0.0
     stamps = f"stamps {abs(skew):.3f} s {'behind' if skew >= 0 else 'ahead'}" if lags else "no stamps"
     facts = [f"{rate:.1f} Hz", "reliable" if topic.is_reliable else "best effort", stamps]
@@ -49,7 +50,9 @@ def traffic(
     if abs(skew) > NOTABLE_SKEW and kind is not Fix:
         yield Finding(WARN, subject, "header.stamp is off this computer's clock; synchronise the clocks")
     if len(topic.types) > 1:
-        yield Finding(WARN, subject, f"{len(topic.types)} publishers share it; keep one")
+        yield Finding(
+            FAIL if kind is Odometry else WARN, subject, f"{len(topic.types)} publishers share it; keep one"
+        )
     timeout = SLOW_TIMEOUT if kind is Fix else parameters.input_timeout
     gaps = np.diff([*times, capture.end])
     if gaps.max() > timeout:
@@ -57,6 +60,19 @@ def traffic(
         is_chronic = max(np.median(gaps), gaps[-1]) > timeout
         text = f"silent for {gaps.max():.2f} s, and {timeout:g} s counts as lost; {cure}"
         yield Finding(level if is_chronic else WARN, subject, text)
+
+
+def orders(capture: Capture, parameters: Parameters) -> Iterator[Finding]:
+    """A goal or the user's own f0. Neither need be there yet, but what is there must get through."""
+    for subject, kind, objective in (
+        (Goal.topic, TYPES[Goal], "goal"),
+        (Sample.topic, TYPES[Sample], "external"),
+    ):
+        if topic := capture.topics.get(subject):
+            level = FAIL if parameters.objective == objective else WARN
+            yield from _clashes(topic, subject, level)
+            if topic.types and kind not in topic.types:
+                yield Finding(level, subject, _silence(capture, subject, kind))
 
 
 def command(capture: Capture) -> Iterator[Finding]:
@@ -68,8 +84,9 @@ def command(capture: Capture) -> Iterator[Finding]:
     elif len(wanted) > 1:
         cure = "set enable_stamped_cmd_vel for the one that is the base"
         yield Finding(WARN, "cmd_vel", f"{name}: its subscribers want both Twist and TwistStamped; {cure}")
-    else:
+    elif not (capture.command.clashes and all(capture.command.clashes)):
         yield Finding(OK, "cmd_vel", f"{name}: its subscriber wants {wanted[0]}")
+    yield from _clashes(capture.command, "cmd_vel", FAIL)
     if rivals := [node for node in capture.commanders if node != "controller_node"]:
         yield Finding(WARN, "cmd_vel", f"{', '.join(rivals)} can publish it too; share it through twist_mux")
 
@@ -80,10 +97,21 @@ def clock(capture: Capture) -> Iterator[Finding]:
         yield Finding(WARN, "/clock", f"{capture.clock_rate:.0f} Hz; {cure}")
 
 
+def _clashes(topic: Topic, subject: str, level: str) -> Iterator[Finding]:
+    """Only a warning if some other peer gets through."""
+    for clash in sorted(set(filter(None, topic.clashes))):
+        yield Finding(level if all(topic.clashes) else WARN, subject, f"{topic.name}: {clash}")
+
+
 def _silence(capture: Capture, subject: str, kind: str) -> str:
     topic = capture.topics[subject]
     if kind in topic.types:
         return f"{topic.name} has a publisher, but too little came; check its driver, or raise --seconds"
+    if subject == Scan.topic and not _others(capture, topic.name, kind):
+        if TYPES[Cloud] in topic.types:
+            return f"{topic.name} is {TYPES[Cloud]}, not {kind}; try --remap points:={topic.name}"
+        if not topic.types and (clouds := _others(capture, topic.name, TYPES[Cloud])):
+            return f"nothing publishes {topic.name}, but there are clouds; try --remap points:={clouds}"
     if topic.types:
         return f"{topic.name} is {topic.types[0]}, not {kind}; remap it to a topic of that type"
     others = _others(capture, topic.name, kind)
@@ -93,4 +121,4 @@ def _silence(capture: Capture, subject: str, kind: str) -> str:
 
 def _others(capture: Capture, name: str, *kinds: str) -> str:
     found = [other for other, types in capture.graph.items() if other != name and set(types) & set(kinds)]
-    return " or ".join(sorted(found)[:4])
+    return " or ".join(sorted(other for other in found if "/kr_nav/" not in other)[:4])

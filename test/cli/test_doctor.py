@@ -1,4 +1,4 @@
-"""The command, over real ROS. Its judging is tested in test/checkup."""
+"""The command, over real ROS. Its judging is tested in test/doctor."""
 
 import re
 import subprocess
@@ -9,7 +9,9 @@ import pytest
 from ros_rig import rigged
 
 # isort: split
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from nav_msgs.msg import Odometry
+from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 
 from kr_nav.cli.main import main
 from kr_nav.files.parameter_file import read_parameters
@@ -53,6 +55,19 @@ def test_topics_under_other_names_are_found_and_the_remap_is_given():
     assert "--remap scan:=/husky/scan" in report
     assert "--remap cmd_vel:=/husky/cmd_vel" in report
     assert "use_sim_time" not in text
+
+
+def test_a_second_odometry_and_mismatched_qos_are_found_in_the_graph():
+    with rigged() as rig:
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        rig.node.create_publisher(Odometry, "odom", 1)
+        rig.node.create_publisher(PoseStamped, "my_goal", qos_profile_sensor_data)
+        rig.node.create_subscription(TwistStamped, "base/cmd_vel", lambda message: None, latched)
+        remaps = "--remap", "cmd_vel:=base/cmd_vel", "--remap", "goal_pose:=my_goal"
+        status, report, _ = consult(rig, "--set", "objective=goal", *remaps)
+    assert status == 1
+    for line in ("odom .*2 publishers", "goal_pose .*best effort", "cmd_vel .*transient local"):
+        assert re.search(f"^FAIL +{line}", report, re.MULTILINE), report
 
 
 def test_a_bad_duration_is_refused(capsys):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from quirky_climb import on
 from scipy.spatial.transform import Rotation
+from simulators import simulator_of
 from toy_robot import BEAMS, STEP, ToyRobot
 
 from kr_nav.doctor.capture import Capture, Topic
@@ -12,7 +13,8 @@ from kr_nav.doctor.examination import examine
 from kr_nav.doctor.findings import FAIL, OK, WARN
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.messages import TYPES
-from kr_nav.sensing.readings import Fix, Imu, Odometry, Scan
+from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Scan
+from kr_nav.sim.scenario import Faults, ImuUnit, Lidar, Noise, Obstacle
 
 
 def hear(quirk=lambda reading: reading, speed=0.0):
@@ -118,3 +120,72 @@ def test_an_imu_on_its_side_has_its_roll_and_pitch_suggested(roll, pitch):
         Parameters(),
     )
     assert has(report, WARN, "imu", f"{roll:.4f}, {pitch:.4f}, YAW]"), report
+
+
+def hear_simulator(seconds=3.0, turning=False, **parts):
+    """Among trunks; it stands for 1.5 s before it turns to and fro."""
+    places = (2 + np.arange(12) % 3) * np.exp(0.52j * np.arange(12))
+    trunks = tuple(Obstacle((place.real, place.imag), (0.2,)) for place in places)
+    simulator, readings = simulator_of(noise=Noise(), obstacles=trunks, **parts), []
+    while simulator.now < seconds:
+        simulator.command = (
+            0.0,
+            (turning and simulator.now > 1.5) * (1.0 if simulator.now % 3 > 1.5 else -1.0),
+        )
+        readings += [(simulator.now, reading) for reading in simulator.step()]
+    kinds = {type(reading) for _, reading in readings}
+    topics = {
+        kind.topic: Topic(f"/{kind.topic}", (TYPES[kind],) * (kind in kinds))
+        for kind in (Scan, Cloud, Imu, Odometry, Fix)
+    }
+    robot = simulator.world.robot
+    mounts = {"lidar_link": robot.lidar_pose, "imu_link": robot.imu_pose, "gps_link": robot.gps_pose}
+    capture = Capture(readings, seconds, topics=topics, command=Topic("/cmd_vel", ("TwistStamped",)))
+    return replace(capture, mounts={("base_link", frame): pose for frame, pose in mounts.items()})
+
+
+def test_a_robot_with_clouds_and_an_imu_in_g_is_fit_and_gets_lidar_input():
+    report = examine(hear_simulator(1.0, lidar=Lidar("rings16"), imu=ImuUnit(in_g=True)), Parameters())
+    assert {finding.level for finding in report.findings} == {OK}, report
+    assert report.parameters == Parameters(lidar_input="points") and has(report, OK, "imu", "in g")
+
+
+def test_clouds_under_another_name_are_pointed_out_but_not_the_nodes_own():
+    capture = hear(on(Scan, lambda scan: None))
+    capture.topics["scan"] = Topic("/scan")
+    capture.graph = dict.fromkeys(("/kr_nav/obstacles", "/velodyne_points"), (TYPES[Cloud],))
+    assert has(examine(capture, Parameters()), FAIL, "scan", "try --remap points:=/velodyne_points")
+
+
+def test_a_cropped_backward_end_stamped_lidar_gets_all_three_in_its_file_and_no_clock_warning():
+    sweep = {"rate": 5, "duration": 0.2, "backwards": True, "stamp": "end"}
+    lidar = Lidar(first_angle=0.0, no_return="nan", range_max=100.0, cropped=True, **sweep)
+    report = examine(hear_simulator(8.0, turning=True, lidar=lidar), Parameters())
+    assert {finding.level for finding in report.findings} == {OK}, report
+    assert report.parameters == Parameters(scan_is_cropped=True, scan_order="backward", scan_stamp="end")
+
+
+@pytest.mark.parametrize(("false", "level"), [(0.005, OK), (0.05, WARN), (0.3, FAIL)])
+def test_the_share_of_returns_discarded_is_given(false, level):
+    report = examine(hear_simulator(lidar=Lidar(false_returns=false)), Parameters())
+    assert has(report, level, "scan", "are discarded as false"), report
+
+
+@pytest.mark.parametrize(
+    ("faults", "topic", "words"),
+    [
+        (Faults(frozen_scan=(1.0,)), "scan", "stopped changing"),
+        (Faults(frozen_imu=(1.0,)), "imu", "stopped changing"),
+        (Faults(second_odom=(0.0,), second_odom_offset=(2.0, 0.0)), "odom", "two nodes"),
+    ],
+)
+def test_the_cross_checks_verdict_is_a_failure(faults, topic, words):
+    report = examine(hear_simulator(5.0, turning=True, faults=faults), Parameters())
+    assert has(report, FAIL, topic, words), report
+
+
+@pytest.mark.parametrize(("objective", "level"), [("hill", WARN), ("goal", FAIL)])
+def test_a_goal_that_cannot_get_through_is_a_failure_where_one_is_needed(objective, level):
+    capture = hear()
+    capture.topics[Goal.topic] = Topic("/goal_pose", (TYPES[Goal],), clashes=("best effort",))
+    assert has(examine(capture, Parameters(objective=objective)), level, "goal_pose", "best effort")

@@ -18,7 +18,7 @@ ROS_WHEELS = [
         "visualization-msgs==5.3.6",
     )
 ]
-TOOLS = ["matplotlib>=3.5", "rich>=11", "mujoco>=3.2", "rosbags>=0.11.9"]
+TOOLS = ["matplotlib>=3.5", "pillow>=9", "rich>=11", "mujoco>=3.2", "rosbags>=0.11.9"]
 SURVEYS = ["rasterio>=1.3", "laspy[lazrs]>=2.5"]  # GeoTIFF, LAS and LAZ
 
 setup(

@@ -26,6 +26,7 @@ COMMANDS = {
 BAD_INPUT, INTERRUPTED = 2, 130
 #: What pip calls each library that only some commands need.
 _PACKAGES = {name: name for name in ("mujoco", "rosbags", "matplotlib", "rich")}
+_PACKAGES |= {"PIL": "matplotlib"}  # which brings Pillow, and the picture's font
 _PACKAGES |= dict.fromkeys(("rasterio", "laspy", "lazrs"), "rasterio 'laspy[lazrs]'")
 _ROS = ("rclpy", "rcl_interfaces", "geometry_msgs")
 
@@ -38,6 +39,7 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 the run did not succeed, 2 bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
+    os.environ.setdefault("MUJOCO_GL", "disable")  # nothing here renders, and looking for OpenGL is slow
     parser = _Parser(prog="kr-nav", description="Climb a wooded hill with navigation functions.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     try:

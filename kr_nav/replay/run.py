@@ -12,7 +12,7 @@ from kr_nav.parameters import Parameters
 from kr_nav.replay.bag import Bag, Message
 from kr_nav.replay.player import BILLION, Player
 from kr_nav.replay.tables import Tables
-from kr_nav.replay.topics import ROLES, SENSORS, choose
+from kr_nav.replay.topics import LIDARS, ROLES, SENSORS, choose
 from kr_nav.replay.transforms import Transforms
 from kr_nav.report.journal import Journal
 from kr_nav.sensing.inputs import Inputs
@@ -46,11 +46,11 @@ class Replay:
             raise InputError(next(iter(bag.losses.values()), f"{bag.path}: {window}"))
         self.remarks: list[str] = []
         self.parameters = read_parameters(options.params_file, options.overrides, self._bag_parameters())
+        self._choose_lidar()
         self.transforms = self._early_transforms()
         inputs = Inputs(self.parameters, self.transforms.lookup)
-        self.journal = Journal(
-            inputs, from_nanoseconds(bag.start), can_fuse={"odom", "imu"} <= self.topics.keys()
-        )
+        can_fuse = {"odom", "gps" if self.parameters.slope_from == "gps" else "imu"} <= self.topics.keys()
+        self.journal = Journal(inputs, from_nanoseconds(bag.start), can_fuse)
         self.scans = self.unplaced = 0
         self.first_odometry = next(self._read(["odom"], self.start, self.stop), None)
         self._standing_goal = self._earlier_goal()
@@ -66,13 +66,13 @@ class Replay:
                 self.transforms.take(message)
                 continue
             now, kind, content = player.advance(time), ROLES[role].reading, message.decode()
-            self.scans += role == "scan"
+            self.scans += role in LIDARS
             if content is None:
                 journal.refuse(ROLES[role].usual, "the message is damaged and cannot be decoded")
             elif kind is None:
                 twist = getattr(content, "twist", content)
                 journal.take_command(twist.linear.x, twist.angular.z, now)
-            elif role != "scan":
+            elif role not in LIDARS:
                 self._take(kind.of(content), now)
             elif self._can_place(time, now) and journal.take(kind.of(content), now):
                 tables.add_detections(self.scans - 1, journal.detections)
@@ -122,12 +122,25 @@ class Replay:
             self.remarks += [f"A recorded parameter is left out. {why}" for why in refused]
         return parameters if self.options.goal is None else replace(parameters, objective="goal")
 
+    def _choose_lidar(self) -> None:
+        """The one that an option names, else the one that the parameters name, else the one that is there."""
+        held = [role for role in LIDARS if role in self.topics]
+        named = [role for role in held if role in self.options.topics]
+        if len(named) > 1:
+            raise InputError("--scan-topic and --points-topic each name a lidar; give one")
+        usual = self.parameters.lidar_input
+        lidar = named[0] if named else held[0] if len(held) == 1 else usual
+        self.parameters = replace(self.parameters, lidar_input=lidar)
+        for role in held:
+            if role != lidar and (topic := self.topics.pop(role)) and not named:
+                self.remarks.append(f"{topic.name} is left out; --{role}-topic would use it as the lidar.")
+
     def _early_transforms(self) -> Transforms:
         """Static transforms hold throughout. ROS 1 repeats them on /tf, perhaps just after the first scan."""
         transforms = Transforms()
         for message in self._read(["tf_static"]):
             transforms.take_static(message)
-        first = next(self._read(SENSORS, self.start, self.stop)).time
+        first = next((message.time for message in self._read(SENSORS, self.start, self.stop)), self.start)
         for message in reversed(list(self._read(["tf"], max(first - LOOK_AHEAD, 0), first + LOOK_AHEAD))):
             transforms.take(message)
         return transforms

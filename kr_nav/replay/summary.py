@@ -13,7 +13,7 @@ from kr_nav.replay.topics import CHOOSABLE, ROLES, candidates
 from kr_nav.sensing.readings import Odometry
 
 _WITHOUT = {
-    "scan": "No LaserScan: no detections, obstacles or commands.",
+    "scan": "No LaserScan or PointCloud2: no detections, obstacles or commands.",
     "odom": "No Odometry: no track, obstacles or commands, and any detections are in the robot's frame.",
     "imu": "No Imu: no slope, and any scans are taken to be level.",
 }
@@ -37,6 +37,7 @@ class Summary:
     max_linear_difference: float | None  # m/s, recomputed against recorded
     max_angular_difference: float | None  # rad/s
     notes: list[str]
+    discarded: float | None  # mean share of the lidar's returns
 
     @classmethod
     def of(cls, replay: Replay) -> Summary:
@@ -60,6 +61,7 @@ class Summary:
             max_linear_difference=linear,
             max_angular_difference=angular,
             notes=[*_losses(replay), *_lacks(replay), *_doubts(replay), *replay.remarks],
+            discarded=journal.discarded,
         )
 
     def to_json(self) -> str:
@@ -72,6 +74,8 @@ class Summary:
             "Scans": f"{self.scans:,}",
         }
         facts |= {"Detections": f"{self.detections:,}", "Obstacles": f"{self.obstacles:,}"}
+        if self.discarded:
+            facts["Returns discarded"] = f"{self.discarded:.1%}"
         facts["Commands to drive"] = f"{self.commands:,}"
         if self.height_m is not None:
             source = "slope and odometry" if self.height_source == "fused" else "GPS alone"
@@ -100,10 +104,13 @@ def _losses(replay: Replay) -> Iterator[str]:
 
 
 def _lacks(replay: Replay) -> Iterator[str]:
-    topics, objective = replay.topics, replay.parameters.objective
-    yield from (text for role, text in _WITHOUT.items() if role not in topics)
-    needed = {"hill": "imu", "goal": "goal", "external": "objective"}[objective]
-    if {"scan", "odom"} <= topics.keys() and needed not in topics and replay.options.goal is None:
+    topics = {"scan" if role == "points" else role for role in replay.topics}
+    objective, slope = replay.parameters.objective, "gps" if replay.parameters.slope_from == "gps" else "imu"
+    yield from (
+        text for role, text in _WITHOUT.items() if role not in topics and (role, slope) != ("imu", "gps")
+    )
+    needed = {"hill": slope, "goal": "goal", "external": "objective"}[objective]
+    if {"scan", "odom"} <= topics and needed not in topics and replay.options.goal is None:
         yield f"No commands: objective {objective} needs {ROLES[needed].usual}. Give --goal X Y to see some."
     if "gps" not in topics and needed == "imu" and "imu" in topics:
         yield "No NavSatFix: " + ("height comes from slope alone." if "odom" in topics else "no height.")
@@ -116,7 +123,8 @@ def _lacks(replay: Replay) -> Iterator[str]:
 def _doubts(replay: Replay) -> Iterator[str]:
     journal, timeout = replay.journal, replay.parameters.input_timeout
     for role in CHOOSABLE:
-        others = [t.name for t in candidates(replay.bag, role) if t != replay.topics.get(role)]
+        found = [t for t in candidates(replay.bag, role) if "/kr_nav/" not in t.name]
+        others = [t.name for t in found if t != replay.topics.get(role)]
         if others and role in replay.topics and role not in replay.options.topics:
             yield f"Chose {replay.topics[role].name}; --{role}-topic could also be {', '.join(others[:8])}."
     for name, frame in journal.inputs.frames.unmounted.items():

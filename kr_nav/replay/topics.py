@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from kr_nav.errors import InputError
 from kr_nav.replay.bag import TF, Bag, Topic
 from kr_nav.sensing.messages import TYPES
-from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Reading, Sample, Scan
+from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Reading, Sample, Scan
 
 NONE = "none"
 
@@ -28,6 +28,7 @@ class Role:
 
 ROLES = {
     "scan": Role.of(Scan),
+    "points": Role.of(Cloud, "^(?!.*/kr_nav/)"),  # the nodes send their ellipses as clouds
     "odom": Role.of(Odometry),
     "imu": Role.of(Imu),
     "gps": Role.of(Fix),
@@ -38,7 +39,8 @@ ROLES = {
     "tf_static": Role("tf_static", (TF,), "/tf_static$"),
     "parameters": Role("kr_nav/parameters", ("std_msgs/msg/String",), "kr_nav/parameters$"),
 }
-SENSORS = ("scan", "odom", "imu", "gps")
+LIDARS = ("scan", "points")
+SENSORS = (*LIDARS, "odom", "imu", "gps")
 CHOOSABLE = (*SENSORS, "goal", "cmd")
 
 
@@ -57,7 +59,7 @@ def choose(bag: Bag, wanted: Mapping[str, str]) -> dict[str, Topic]:
             chosen[role] = max(found, key=lambda t: (*_likeness(t.name, role, anchor), bag.counts[t]))
     if not chosen.keys() & SENSORS:
         raise InputError(
-            f"{bag.path}: there is no LaserScan, Odometry, Imu or NavSatFix to replay; record one of them"
+            f"{bag.path}: there is no LaserScan, PointCloud2, Odometry, Imu or NavSatFix; record one of them"
         )
     return {role: chosen[role] for role in ROLES if role in chosen}
 

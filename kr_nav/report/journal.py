@@ -7,6 +7,8 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
+import numpy as np
+
 from kr_nav.control.decision import MOVING, Decision, State
 from kr_nav.geometry import Pose, slope_of, wrap
 from kr_nav.perception.ellipses import Ellipses
@@ -14,13 +16,13 @@ from kr_nav.pipeline import Pipeline
 from kr_nav.report.events import Events
 from kr_nav.report.thinning import Envelope, Moment, Moments, packed_points, packed_shapes
 from kr_nav.sensing.inputs import Inputs
-from kr_nav.sensing.readings import Fix, Imu, Odometry, Reading, Scan
+from kr_nav.sensing.readings import Cloud, Fix, Imu, Odometry, Reading, Scan
 
 HELD = 0.5  # s for which a recorded command stands
 GPS_HELD = 2.0  # s
 STALL_TIME, STALL_RUN, STALL_TURN = 3.0, 0.03, 0.1  # s, in which it makes fewer m and rad than these
 START_UP = 0.5  # s in which topics that have yet to speak are no news
-STREAMS = (Scan.topic, Odometry.topic, Imu.topic)
+STREAMS = (Scan.topic, Cloud.topic, Odometry.topic, Imu.topic)
 #: Where one pixel of the plot holds several states, the last of these shows.
 STATES = (
     State.IDLE,
@@ -55,9 +57,11 @@ class Row(NamedTuple):
     yaw: float
     direction: float  # rad, of descent
     reason: str
+    downhill: float  # rad, of −∇f0 as estimated
+    discarded: float  # share of the lidar's returns
 
 
-PLOTTED = ("time", *Row._fields[4:14])
+PLOTTED = ("time", *Row._fields[4:14], "discarded")
 
 
 class Journal(Pipeline):
@@ -83,6 +87,7 @@ class Journal(Pipeline):
         self.height_source = "fused" if can_fuse and inputs.parameters.objective == "hill" else "gps"
         self.difference: tuple[float, float] | None = None  # the most, from the recorded commands
         self._recorded = (-math.inf, math.nan, math.nan)
+        self._discarded = 0.0  # the sum over sweeps
         self._datum: float | None = None
         self._epoch = inputs.epoch
         self._still = (Pose(), math.inf)
@@ -92,6 +97,12 @@ class Journal(Pipeline):
         """A_c(t), which means nothing without odometry."""
         return self.obstacles.ellipses if self.inputs.frames.odometry else Ellipses.of()
 
+    @property
+    def discarded(self) -> float | None:
+        """The mean share of the lidar's returns."""
+        sweeps = self.accepted[self.inputs.lidar.topic]
+        return round(self._discarded / sweeps, 4) if sweeps else None
+
     def take(self, reading: Reading, now: float) -> bool:
         silence = now - self.inputs.streams[reading.topic].arrival
         if not super().take(reading, now):
@@ -100,8 +111,9 @@ class Journal(Pipeline):
         self.accepted[reading.topic] += 1
         if reading.topic in STREAMS and self.inputs.parameters.input_timeout < silence < math.inf:
             self.late[reading.topic] += 1
-        if isinstance(reading, Scan):
+        if isinstance(reading, Scan | Cloud) and self.inputs.sweep is not None:
             self.detected += len(self.detections.ellipses)
+            self._discarded += self.inputs.sweep.discarded
         elif isinstance(reading, Fix) and self._datum is None:
             self._datum = reading.altitude
         return True
@@ -137,22 +149,30 @@ class Journal(Pipeline):
         self.events.step += 1
         return decision
 
+    def shown(self) -> list[Moment]:
+        """The moments kept, and the last."""
+        kept, last = self.moments.kept, self.events.step - 1
+        return [*kept, self.moment(last)] if kept and kept[-1].step < last else kept
+
     def moment(self, step: int) -> Moment:
         """The latest step, as the map shows it."""
         sweep, robot = self.inputs.sweep, self.inputs.ego.track.odometry.position
-        returns = (
-            "" if sweep is None else packed_points(sweep.odometry.to_world(sweep.points[sweep.hit]) - robot)
-        )
-        shapes = (packed_shapes(ellipses, robot) for ellipses in (self.detections.ellipses, self.known))
-        return Moment(step, self.events.has_news, self.row, returns, *shapes)
+        pictures = [packed_shapes(ellipses, robot) for ellipses in (self.detections.ellipses, self.known)]
+        if sweep is None:
+            return Moment(step, self.events.has_news, self.row, (*pictures, "", "", ""))
+        returns, ground = np.append(sweep.points[sweep.hit], sweep.behind), sweep.ground[:, :2] @ [1, 1j]
+        for points in returns, sweep.doubtful, ground:
+            pictures.append(packed_points(sweep.odometry.to_world(points) - robot))
+        return Moment(step, self.events.has_news, self.row, tuple(pictures))
 
     def _row(self, decision: Decision, now: float) -> Row:
         inputs, slope, height, gps_height = self.inputs, decision.slope, decision.height, math.nan
         if inputs.fix and self._datum is not None and not inputs.problems([Fix.topic], now, GPS_HELD):
             gps_height = inputs.fix.altitude - self._datum
         if self.height_source == "gps":
-            slope = math.nan if inputs.problems([Imu.topic], now) else abs(slope_of(*inputs.ego.tilt()))
             height = gps_height
+            if inputs.parameters.objective != "external":
+                slope = math.nan if inputs.problems([Imu.topic], now) else abs(slope_of(*inputs.ego.tilt()))
         self.height = height if math.isfinite(height) else self.height
         when, *recorded = self._recorded
         x = y = yaw = math.nan
@@ -178,6 +198,8 @@ class Journal(Pipeline):
             yaw,
             cmath.phase(decision.direction) if decision.direction else math.nan,
             decision.reason,
+            cmath.phase(-gradient) if (gradient := getattr(decision, "gradient", 0j)) else math.nan,
+            inputs.sweep.discarded if inputs.sweep else math.nan,
         )
 
     def _note_conduct(self, decision: Decision, now: float) -> None:
@@ -197,7 +219,9 @@ class Journal(Pipeline):
         inputs = self.inputs
         if inputs.epoch != self._epoch:
             self._epoch = inputs.epoch
-            self.events.note("reset", "time ran backwards, so the core forgot all it knew")
+            self.events.note(
+                "reset", "the robot is in another time and place, so the core forgot all it knew"
+            )
         for topic in STREAMS:
             if inputs.parameters.input_timeout < now - inputs.streams[topic].arrival < math.inf:
                 self.events.note(

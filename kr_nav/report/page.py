@@ -25,11 +25,19 @@ def write_report(
     facts: Mapping[str, str],
     notes: Sequence[str] = (),
     topics: Mapping[str, str] | None = None,
+    world: Mapping[str, Any] | None = None,
 ) -> None:
+    """`world` is a simulator's truth, from `Truth.for_page`."""
     unlisted = [
         f"{count} later '{kind}' events are not listed." for kind, count in journal.events.unlisted.items()
     ]
-    data = {"title": title, "facts": facts, "notes": [*notes, *unlisted], "topics": topics or {}}
+    data = {
+        "title": title,
+        "facts": facts,
+        "notes": [*notes, *unlisted],
+        "topics": topics or {},
+        "world": world,
+    }
     # With no "<" in it, nothing from a bag can end the script element or begin another.
     text = json.dumps(data | _account(journal), separators=(",", ":"), allow_nan=False).replace(
         "<", "\\u003c"
@@ -40,9 +48,7 @@ def write_report(
 
 
 def _account(journal: Journal) -> dict[str, Any]:
-    envelope, steps, moments = journal.envelope, journal.events.step, list(journal.moments.kept)
-    if steps and moments[-1].step < steps - 1:
-        moments.append(journal.moment(steps - 1))
+    envelope, steps, moments = journal.envelope, journal.events.step, journal.shown()
     low, high = (table[: envelope.used].T.tolist() for table in (envelope.low, envelope.high))
     return {
         "parameters": asdict(journal.inputs.parameters),
@@ -55,7 +61,7 @@ def _account(journal: Journal) -> dict[str, Any]:
         "states": [state.value for state in STATES],
         "signals": {name: _short(pair) for name, *pair in zip((*PLOTTED, "state"), low, high)},
         "fields": Row._fields,
-        "moments": [[m.step, _short(m.figures), m.returns, m.detections, m.obstacles] for m in moments],
+        "moments": [[m.step, _short(m.figures), *m.pictures] for m in moments],
         "events": [astuple(event) for event in journal.events.listed],
     }
 

@@ -1,72 +1,130 @@
-"""A climb from above: contours, the true trees, the shapes that the robot fitted, and its path."""
+"""A climb from above: the ground, what truly stands on it, the shapes that the robot fitted, and its path.
+
+It is drawn with Pillow, since loading and running matplotlib would take a fifth as long as the climb.
+"""
 
 from __future__ import annotations
 
+import importlib.util
+import math
+import textwrap
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from PIL import Image, ImageDraw, ImageFont
 
 from kr_nav.arrays import Array
+from kr_nav.geometry import Pose
 from kr_nav.perception.ellipses import Ellipses
-from kr_nav.sim.score import Result
+from kr_nav.report.truth import Truth, round125
+from kr_nav.sim.bodies import Walls
 from kr_nav.sim.world import World
 
-TRUNK, ROCK, FITTED, PATH = "#3d2f22", "#8b8d8f", "#f0621d", "#1c57b8"
-_HILL = LinearSegmentedColormap.from_list("hill", ["#c4dab4", "#e6ecc9", "#faf3dd"])
-_RIM = np.exp(2j * np.pi * np.arange(32) / 32)
+INK, FITTED, PATH, GRADIENT = "#20261f", "#f0621d", "#1c57b8", "#0d8a8a"
+FINE = 2  # times the size at which it is drawn, which smooths the edges
+WIDTH, HEIGHT, LEFT, TOP, SIDE = 900, 990, 85, 80, 770  # pixels: the picture's, and the map's place in it
+ARROW, ARROW_GAP = 34, 45  # pixels
+_RIM = np.exp(2j * np.pi * np.arange(25) / 24)
 
 
-def polygons(corners: Array) -> list[Array]:
-    return list(np.stack([corners.real, corners.imag], axis=-1))
+class Picture:
+    """Pixels are complex too: x to the right, and y down."""
+
+    def __init__(self, world: World, truth: Truth, target: complex) -> None:
+        self.world, self.truth, self.target = world, truth, target
+        self._map = truth.ground.resize((FINE * SIDE, FINE * SIDE)).convert("RGB")
+        pen = ImageDraw.Draw(self._map)
+        for layer in truth.layers:
+            shapes = layer.shapes
+            for outline in shapes.corners() if isinstance(shapes, Walls) else shapes.outline(compass=_RIM):
+                pen.polygon(_flat(self._pixels(outline)), layer.colour, layer.colour)
+
+    def draw(self, title: str, path: Array, fitted: Ellipses, descents: Sequence[Pose] = ()) -> Image.Image:
+        """Each of `descents` stands on the path, and faces down the gradient as estimated there."""
+        chart, page = self._map.copy(), Image.new("RGB", (FINE * WIDTH, FINE * HEIGHT), "white")
+        pen = ImageDraw.Draw(chart)
+        for outline in fitted.outline(compass=_RIM):
+            _mark(pen, "line", self._pixels(outline), FITTED)
+        _mark(pen, "path", self._pixels(np.append(path[::4], path[-1])), PATH)
+        last = complex(math.inf)
+        for descent in descents:
+            if abs((tail := self._pixels(descent.position)) - last) > ARROW_GAP:
+                _mark(
+                    pen,
+                    "arrow",
+                    np.array([last := tail, tail + ARROW * descent.heading.conjugate()]),
+                    GRADIENT,
+                )
+        _mark(pen, "ring", self._pixels(path[:1]), PATH)
+        _mark(pen, "cross", self._pixels(np.array([self.target])), INK)
+        page.paste(chart, (FINE * LEFT, FINE * TOP))
+
+        pen = ImageDraw.Draw(page)
+        lines = [part for line in title.splitlines() for part in textwrap.wrap(line, 100, max_lines=2)]
+        for above, line in enumerate(reversed(lines)):
+            _write(pen, complex(LEFT + SIDE / 2, TOP - 18 - 20 * above), line, "mm", 15)
+        self._axes(pen)
+        self._legend(pen, bool(descents))
+        return page.reduce(FINE)
+
+    def _pixels(self, places: Any) -> Any:
+        return (places - self.truth.low).conjugate() * SIDE / self.truth.side + 1j * SIDE
+
+    def _axes(self, pen: ImageDraw.ImageDraw) -> None:
+        """In the scenario's coordinates."""
+        side, corner = self.truth.side, complex(LEFT, TOP + SIDE)
+        low, gap = self.truth.low + complex(*self.world.scenario.terrain.origin), round125(side / 8)
+        pen.rectangle(_flat(np.array([corner - 1j * SIDE, corner + SIDE])), outline=INK, width=FINE)
+        for first, along, out, anchor in (low.real, 1, 1j, "mt"), (low.imag, -1j, -1, "rm"):
+            for value in gap * np.arange(math.ceil(first / gap), math.floor((first + side) / gap) + 1):
+                foot = corner + along * (value - first) * SIDE / side
+                pen.line(_flat(np.array([foot, foot + 5 * out])), INK, FINE)
+                _write(pen, foot + 9 * out, f"{value + 0.0:.10g}", anchor)
+        caption = "; ".join(filter(None, ["metres east and north", self.truth.contours]))
+        _write(pen, corner + SIDE / 2 + 40j, caption, "mm")
+
+    def _legend(self, pen: ImageDraw.ImageDraw, has_arrows: bool) -> None:
+        entries = [("path", PATH, "path"), ("ring", PATH, "start"), ("cross", INK, self.world.aim)]
+        entries += [
+            ("line", FITTED, "fitted by the robot"),
+            *[("arrow", GRADIENT, "estimated −∇f0")] * has_arrows,
+        ]
+        entries += [("swatch", layer.colour, layer.name) for layer in self.truth.layers]
+        for index, (kind, colour, name) in enumerate(entries):
+            left = complex(LEFT + SIDE / 4 * (index % 4), TOP + SIDE + 68 + 19 * (index // 4))
+            _mark(pen, kind, left + np.array([0, 24]), colour)
+            _write(pen, left + 32, name, "lm")
 
 
-def outlines(shapes: Ellipses) -> list[Array]:
-    return polygons(shapes.outline(compass=_RIM))
+def _mark(pen: ImageDraw.ImageDraw, kind: str, pixels: Array, colour: str) -> None:
+    middle = pixels.mean()
+    if kind == "ring":
+        pen.ellipse(_flat(middle + np.array([-5 - 5j, 5 + 5j])), "white", colour, 2 * FINE)
+        return
+    if kind == "cross":
+        pixels = middle + 8 * np.array([-1, 1, 0, 1j, -1j])
+    elif kind == "arrow":
+        back = 8 * np.exp(1j * np.angle(pixels[0] - pixels[1]))
+        pixels = np.append(pixels, pixels[1] + back * np.array([1 + 0.5j, 0, 1 - 0.5j]))
+    pen.line(_flat(pixels), colour, round(FINE * {"path": 3, "swatch": 11, "line": 1.5}.get(kind, 2)))
 
 
-def draw_world(axes: Axes, world: World, shown: Array, margin: float = 5.0) -> None:
-    """The truth, in a square about the `shown` points."""
-    low, high = complex(shown.real.min(), shown.imag.min()), complex(shown.real.max(), shown.imag.max())
-    middle, half = (low + high) / 2, max((high - low).real, (high - low).imag) / 2 + margin
-    side = np.linspace(-half, half, 160)
-    lattice = middle + side + 1j * side[:, None]
-    heights = np.ma.masked_where(~world.land.holds(lattice), world.land.height(lattice))
-    if np.ptp(heights.compressed()) > 0:
-        axes.contourf(lattice.real, lattice.imag, heights, 14, cmap=_HILL)
-        lines = axes.contour(lattice.real, lattice.imag, heights, 14, colors="#8a9a6b", linewidths=0.5)
-        axes.clabel(lines, list(lines.levels)[::2], fontsize=7, fmt="%g m")
-    bodies = world.bodies
-    axes.add_collection(PolyCollection(outlines(bodies.trunks), facecolors=TRUNK))
-    axes.add_collection(
-        PolyCollection(outlines(bodies.boulders) + polygons(bodies.walls.corners()), facecolors=ROCK)
-    )
-    axes.set(xlim=(middle.real - half, middle.real + half), ylim=(middle.imag - half, middle.imag + half))
-    axes.set(aspect="equal", xlabel="east, m", ylabel="north, m")
+def _write(pen: ImageDraw.ImageDraw, at: complex, text: str, anchor: str, size: int = 14) -> None:
+    pen.text((FINE * at.real, FINE * at.imag), text, INK, _font(size), anchor)
 
 
-def draw_climb(world: World, places: Sequence[complex], fitted: Ellipses, result: Result, file: Path) -> None:
-    path, target = np.array(places), world.target(places[-1])
-    figure = Figure(figsize=(7.5, 8), layout="constrained")
-    axes = figure.subplots()
-    draw_world(axes, world, np.append(path, target))
-    axes.add_collection(
-        PolyCollection(outlines(fitted), facecolors="none", edgecolors=FITTED, linewidths=1.2)
-    )
-    lines = axes.plot(path.real, path.imag, color=PATH, linewidth=1.8, label="path")
-    lines += axes.plot(path[0].real, path[0].imag, "o", color=PATH, markerfacecolor="white", label="start")
-    lines += axes.plot(
-        target.real, target.imag, "k+", markersize=11, label="summit" if world.goal is None else "goal"
-    )
-    patches = [Patch(color=TRUNK, label="trunks"), Patch(color=ROCK, label="rocks and walls")]
-    patches.append(Patch(facecolor="none", edgecolor=FITTED, label="fitted by the robot"))
-    axes.legend(
-        handles=lines + patches, loc="upper center", bbox_to_anchor=(0.5, -0.07), ncol=3, frameon=False
-    )
-    axes.set_title(result.summary(), fontsize=10, wrap=True)
-    figure.savefig(file, dpi=120)
+def _flat(pixels: Array) -> list[float]:
+    return list((FINE * pixels.astype(complex)).view(float))
+
+
+@cache
+def _font(size: int) -> ImageFont.FreeTypeFont:
+    """DejaVu Sans: in matplotlib's wheel, or among the system's fonts where apt installed matplotlib."""
+    package = importlib.util.find_spec("matplotlib")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError(name="matplotlib")
+    file = Path(package.origin).parent / "mpl-data" / "fonts" / "ttf" / "DejaVuSans.ttf"
+    return ImageFont.truetype(str(file) if file.exists() else file.name, FINE * size)

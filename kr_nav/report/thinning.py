@@ -36,18 +36,16 @@ class Envelope:
 
 @dataclass(frozen=True)
 class Moment:
-    """One place of the time slider. Its three pictures are packed, relative to the robot."""
+    """One place of the time slider. Its pictures are packed, relative to the robot."""
 
     step: int
     is_pinned: bool  # an event begins here
     figures: Sequence[float | str]
-    returns: str
-    detections: str
-    obstacles: str
+    pictures: Sequence[str]  # detections, A_c(t), and the returns believed, discarded and on the ground
 
     @property
     def size(self) -> int:
-        return 0 if self.is_pinned else len(self.returns) + len(self.detections) + len(self.obstacles)
+        return 0 if self.is_pinned else sum(map(len, self.pictures))
 
 
 class Moments:
@@ -66,6 +64,8 @@ class Moments:
 
 
 def packed_points(points: Array) -> str:
+    if not len(points):
+        return ""
     points = points[:: len(points) // (MOST_RETURNS + 1) + 1]
     return _packed(points.real, points.imag)
 

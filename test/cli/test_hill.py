@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 from matplotlib.image import imread
 
-from kr_nav.cli import hill
 from kr_nav.cli.main import main
 
 SHORT = "terrain: {height: 2, radii: [11, 9]}\ntrees: {boulders: 1}\nstart: {distance: 6}\n"
@@ -64,7 +63,7 @@ def test_a_node_that_dies_ends_the_run_by_name(tmp_path):
 
 
 def test_without_rclpy_it_says_so_and_climbs_in_one_process(scenario, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(hill.importlib.util, "find_spec", lambda name: None)
+    monkeypatch.setitem(sys.modules, "rclpy", None)
     monkeypatch.chdir(tmp_path)
     assert main(["hill", str(scenario)]) == 0
     output = capsys.readouterr()

@@ -3,10 +3,23 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from bags import EPOCH, RADIUS, SLOPE, SPEED, TRUNK, drive, entry, link, replay_entries, scan
+from bags import (
+    EPOCH,
+    RADIUS,
+    SLOPE,
+    SPEED,
+    TRUNK,
+    drive,
+    entry,
+    link,
+    replay,
+    replay_entries,
+    scan,
+    write_bag,
+)
 
 from kr_nav.replay.recording import blank
-from kr_nav.sensing.readings import Goal
+from kr_nav.sensing.readings import Cloud, Goal
 
 
 def renamed(entries, names):
@@ -155,3 +168,31 @@ def test_the_controller_is_enabled_again_when_the_recorded_robot_drives_on(tmp_p
 def test_a_simulation_recorded_on_the_wall_clock_is_noted(tmp_path):
     slow = [(EPOCH + 2 * (time - EPOCH), topic, message) for time, topic, message in drive(2, topics="odom")]
     assert "stamps run at 0.5 times" in replay_entries(tmp_path, slow).notes
+
+
+def test_clouds_are_used_unasked_only_where_there_is_no_scan(tmp_path):
+    ground = (np.linspace(1, 8, 20)[:, None] * np.exp(1j * np.linspace(0, 6.28, 400))).ravel()
+    face = np.repeat(4 - 3j + 0.2 * np.exp(1j * np.linspace(1.2, 3.8, 15)), 10)
+    places, heights = (
+        np.append(ground, face),
+        np.append(0 * ground.real, np.tile(np.linspace(0, 0.9, 10), 15)),
+    )
+    points = np.array([places.real, places.imag, heights - 0.5]).T
+    clouds = [
+        entry(EPOCH + tick / 10, Cloud(EPOCH + tick / 10, points + 1e-4 * tick), "/ouster")
+        for tick in range(5)
+    ]
+    ellipses = [entry(EPOCH, Cloud(EPOCH, points[:3]), "/kr_nav/obstacles")] * 9
+    alone = write_bag(tmp_path / "alone", clouds + ellipses)
+    both = write_bag(tmp_path / "both", clouds + drive(1, topics="scan", speed=0))
+    for index, (bag, options, topic, scans, trunk) in enumerate(
+        [
+            (alone, [], "points", 5, 4 - 3j),
+            (both, [], "scan", 10, TRUNK),
+            (both, ["--points-topic", "ouster"], "points", 5, 4 - 3j),
+            (both, ["--set", "lidar_input=points"], "points", 5, 4 - 3j),
+        ]
+    ):
+        result = replay(bag, tmp_path / str(index), *options)
+        assert (list(result.summary["topics"]), result.summary["scans"]) == ([topic], scans)
+        assert result.centers("detections")[-1] == pytest.approx(trunk, abs=0.05)

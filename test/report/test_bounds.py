@@ -22,7 +22,7 @@ def test_moments_thin_evenly_within_their_budget_but_an_events_own_is_kept():
     moments, picture = Moments(), "x" * 10_000
     for step in range(50_000):
         if step == 4321 or step % moments.stride == 0:
-            moments.add(Moment(step, step == 4321, (), picture, "", ""))
+            moments.add(Moment(step, step == 4321, (), [picture]))
     steps = [moment.step for moment in moments.kept]
     assert steps == sorted([4321, *range(0, 50_000, moments.stride)])
     assert thinning.MOST_BYTES / 3 < len(steps) * len(picture) < thinning.MOST_BYTES

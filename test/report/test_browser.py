@@ -8,7 +8,9 @@ import shutil
 import subprocess
 
 import pytest
-from bags import EPOCH, TRUNK, drive, entry, replay_entries, scan
+from bags import EPOCH, TRUNK, Replayed, drive, entry, replay_entries, scan
+
+from kr_nav.cli.main import main
 
 BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="Chromium is not installed")
@@ -36,10 +38,10 @@ document.title = JSON.stringify(seen);
 </script>"""
 
 
-def visit(result):
+def visit(result, script=VISIT % (TRUNK.real, TRUNK.imag)):
     page = (result.folder / "report.html").read_text(encoding="utf-8").replace("<body>", "<body>" + WATCH, 1)
     copy = result.folder / "visited.html"
-    copy.write_text(page + VISIT % (TRUNK.real, TRUNK.imag), encoding="utf-8")
+    copy.write_text(page + script, encoding="utf-8")
     flags = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking"]
     flags += ["--disable-component-update", "--disable-sync", "--window-size=1300,900", "--dump-dom"]
     flags += [f"--user-data-dir={result.folder / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
@@ -76,3 +78,21 @@ def test_text_from_the_bag_stays_text(seen):
 def test_a_report_of_two_scans_and_a_long_gap_works_too(tmp_path):
     seen = visit(replay_entries(tmp_path, [entry(time, scan(time)) for time in (1, EPOCH)]))
     assert (seen["errors"], seen["first"]) == ([], "0.00 s")
+
+
+def test_a_simulated_climb_shows_the_true_world_round_the_robot_and_the_returns_discarded(tmp_path):
+    (tmp_path / "hill.yaml").write_text(
+        "{time_limit: 1, terrain: {height: 0}, trees: {density: 0}, lidar: {false_returns: 0.02},"
+        " start: {position: [3, 2], heading: 1.5708}, ditches: [{ends: [2, 4, 4, 4]}]}"
+    )
+    main(["hill", str(tmp_path / "hill.yaml"), "--no-ros", "--out", str(tmp_path)])
+    script = """<script>
+    const canvas = $("map"), pen = canvas.getContext("2d");
+    const {width, height} = canvas, {scale} = view;
+    const at = (x, y) => [width / 2 + (x - view.x) * scale, height / 2 - (y - view.y) * scale];
+    const pixel = (x, y) => [...pen.getImageData(...at(x, y), 1, 1).data];
+    const {x, y, doubtful} = moments[shown], [[dx, dy]] = unpack(doubtful, 2);
+    document.title = JSON.stringify([errors, pixel(2.2, 0.7), pixel(x + dx, y + dy)]);
+    </script>"""
+    errors, ditch, discarded = visit(Replayed(tmp_path, {}), script)
+    assert errors == [] and ditch[2] > ditch[0] + 15 and discarded[:3] == pytest.approx([0, 169, 224], abs=30)

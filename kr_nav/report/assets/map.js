@@ -1,6 +1,7 @@
 // The map. Its scale is in pixels a metre; x is to the right and y up.
 const track = moments.filter((m) => m.x !== null);
 const view = { x: 0, y: 0, scale: 30 };
+const backdrop = new Image();
 
 function fitMap() {
   const margin = run.parameters.awareness_range * (track.length ? 1.1 : 2.5);
@@ -39,8 +40,12 @@ function drawMap(moment) {
     pen.globalAlpha = 1;
   };
   const stroke = (name, lineWidth) => Object.assign(pen, { strokeStyle: colour(name), lineWidth }).stroke();
+  const dots = (packed, radius = 0) => ellipses(unpack(packed, 2).map(([dx, dy]) => [dx, dy, radius, radius, 0]));
 
+  if (run.world && $("truth").checked) drawWorld(pen, left, top, yaw, moment.truePose);
   drawGrid(pen, width, height, at);
+  dots(moment.ground);
+  fill("earth", 0.55);
   const { robot_radius: radius, awareness_range: c } = run.parameters;
   const known = unpack(moment.obstacles, 5);
   ellipses(known, radius);
@@ -58,19 +63,52 @@ function drawMap(moment) {
   line(pen, track.filter((m) => m.step <= moment.step).map((m) => at(m.x, m.y)), "track", 2);
   ellipses(unpack(moment.detections, 5));
   stroke("fitted", 1.4);
-  ellipses(unpack(moment.returns, 2).map(([dx, dy]) => [dx, dy, 0, 0, 0]));
+  dots(moment.returns);
   fill("scan", 0.8);
+  dots(moment.doubtful, 2.2 / scale);
+  fill("discarded");
 
   const body = Math.max(radius * scale, 5);
   ellipses([[0, 0, body / scale, body / scale, 0]]);
   fill("card");
   stroke("track", 2);
   line(pen, [[left, top], toward(yaw, body)], "track", 2);
-  if (moment.direction !== null) {
-    const [angle, tip] = [moment.direction, body + 36];
+  for (const [angle, tip, name] of [[moment.downhill, body + 52, "gradient"], [moment.direction, body + 36, "descent"]]) {
+    if (angle === null) continue;
     const barb = (side) => toward(angle + (side * 5) / tip, tip - 9);
-    line(pen, [toward(angle, body), toward(angle, tip), barb(1), toward(angle, tip), barb(-1)], "descent", 2.4);
+    line(pen, [toward(angle, body), toward(angle, tip), barb(1), toward(angle, tip), barb(-1)], name, 2.4);
   }
+}
+
+// A simulator's truth, laid so that the true robot stands on the drawn one, whatever the odometry's drift.
+function drawWorld(pen, left, top, yaw, [x, y, trueYaw]) {
+  const { square: [west, south, side], layers, target: [east, north] } = run.world;
+  pen.save();
+  pen.translate(left, top);
+  pen.scale(view.scale, -view.scale);
+  pen.rotate(yaw - trueYaw);
+  pen.translate(-x, -y);
+  pen.save();
+  pen.scale(1, -1);
+  pen.globalAlpha = 0.7;
+  if (backdrop.complete) pen.drawImage(backdrop, west, -south - side, side, side);
+  pen.restore();
+  pen.globalAlpha = 0.6;
+  for (const [, tint, isBox, shapes] of layers) {
+    pen.beginPath();
+    for (const [u, v, a, b, angle] of shapes) {
+      const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+      const corner = (i, j) => [u + i * a * cos - j * b * sin, v + i * a * sin + j * b * cos];
+      pen.moveTo(...corner(1, isBox ? -1 : 0));
+      if (isBox) for (const [i, j] of [[1, 1], [-1, 1], [-1, -1]]) pen.lineTo(...corner(i, j));
+      else pen.ellipse(u, v, a, b, angle, 0, 2 * Math.PI);
+    }
+    Object.assign(pen, { fillStyle: tint }).fill();
+  }
+  pen.globalAlpha = 1;
+  const arm = 8 / view.scale;
+  line(pen, [[east - arm, north], [east + arm, north], [east, north], [east, north - arm], [east, north + arm]], "ink", 2 / view.scale);
+  pen.restore();
 }
 
 function drawGrid(pen, width, height, at) {

@@ -79,6 +79,20 @@ $("frame").textContent = run.frame ? `Map, in the ${run.frame} frame` : "Map, in
 for (const id of ["facts", "topics", "parameters"]) list(id, run[id]);
 for (const note of run.notes) add($("notes"), "li", note);
 
+if (!moments.some((moment) => moment.ground)) $("earth").remove();
+if (run.world) {
+  const { layers, contours, target, image } = run.world;
+  for (const [name, tint] of layers) {
+    const item = add($("legend"), "li");
+    add(item, "i", "", "disc").style.setProperty("--c", tint);
+    add(item, "span", name);
+  }
+  for (const text of [`+ ${target[2]}`, contours]) add($("legend"), "li", text);
+  $("truth").parentElement.hidden = false;
+  $("truth").onchange = backdrop.onload = () => show();
+  backdrop.src = image;
+}
+
 $("slider").max = moments.length - 1;
 $("slider").oninput = () => seek(Number($("slider").value));
 $("play").onclick = () => (playing ? pause() : play());

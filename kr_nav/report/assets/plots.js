@@ -1,6 +1,7 @@
 // The plots. They run along steps, not seconds, so a long silence in the bag takes up no room.
 const GUTTER = 44;
 const isFused = run.heightSource === "fused";
+const isSeeking = run.parameters.objective === "external";
 const has = (name) => run.signals[name][0].some((value) => value !== null);
 const compared = (name) => [[`recorded_${name}`, "recorded", "other"], [name, has(`recorded_${name}`) ? "recomputed" : "", "track"]];
 const plots = [
@@ -10,8 +11,9 @@ const plots = [
   { title: "Clearance, m", lines: [["clearance", "", "track"]], floor: 0 },
   { title: "k, on a log scale", lines: [["k", "", "track"]], warp: Math.log1p },
   { title: "f0", lines: [["f0", "", "track"]] },
-  { title: "Slope, rise over run", lines: [["slope", isFused ? "" : "IMU, unfiltered", "track"]], floor: 0 },
+  { title: isSeeking ? "Size of the estimated gradient" : "Slope, rise over run", lines: [["slope", isFused || isSeeking ? "" : "IMU, unfiltered", "track"]], floor: 0 },
   { title: "Height, m", lines: [["gps_height", isFused ? "GPS" : "GPS alone", "other"], ...(isFused ? [["height", "fused", "track"]] : [])] },
+  ...(run.signals.discarded[1].some(Boolean) ? [{ title: "Share of returns discarded", lines: [["discarded", "", "discarded"]], floor: 0 }] : []),
   { title: "", height: 16, paint: paintTimes, lines: [] },
 ];
 const across = (step, width) => GUTTER + ((width - GUTTER - 2) * step) / run.steps;

@@ -44,7 +44,7 @@ class Land:
 
     def holds(self, points: Any, margin: float = 0.0) -> Any:
         offset, half = points - self.middle, self.high - self.middle
-        holds = (np.abs(offset.real) <= half.real - margin) & (np.abs(offset.imag) <= half.imag - margin)
+        holds = (abs(offset.real) <= half.real - margin) & (abs(offset.imag) <= half.imag - margin)
         if self.surface and (outside := self.surface.survey.outside) is not None:
             for step in (margin, -margin, 1j * margin, -1j * margin) if margin else (0,):
                 holds = holds & ~outside[self.surface.cells(points + step)]

@@ -12,13 +12,12 @@ from kr_nav.sensing.readings import Cloud, Scan
 from kr_nav.sim import robot, walkers
 from kr_nav.sim.equipment import Lidar
 from kr_nav.sim.physics import Physics
+from kr_nav.sim.robot import LIVOX_HIGHEST, LIVOX_LOWEST, RINGS
 from kr_nav.sim.scene import Scene
 from kr_nav.sim.solid_rays import SolidRays
 from kr_nav.sim.solids import BURIED, Solids
 from kr_nav.sim.streams import stream
 
-RINGS = np.radians(np.arange(-15, 16, 2))
-LIVOX_LOWEST, LIVOX_HIGHEST = math.radians(-7), math.radians(52)
 # Turns and nods in a sweep. Both are irrational, so that no two sweeps share a beam.
 LIVOX_TURNS, LIVOX_NODS = 40 * math.sqrt(2), 21 * math.sqrt(3)
 EDGE = 0.1  # m between neighbouring ranges that makes an edge

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from kr_nav.sim.scenario import Scenario
 
 SCAN_RATE, MOTION_RATE, GPS_RATE = 10, 40, 5  # Hz; the second is of the IMU and the odometry
 FRAME = 1 / MOTION_RATE  # s
 RANGE_MIN = 0.08  # m
+RTK = 0.03  # m, the standard deviation of a fixed solution
+RINGS = np.radians(np.arange(-15, 16, 2))  # elevations of the 16-ring lidar
+LIVOX_LOWEST, LIVOX_HIGHEST = math.radians(-7), math.radians(52)
 LIVOX_PITCH = 0.44  # rad, nose down; upright, it would see no ground on a dome
 MAST_RADIUS = 0.04  # m, of the lidar and what carries it
 BASE, LIDAR, IMU, GPS, ODOMETRY = "base_link", "lidar_link", "imu_link", "gps_link", "odom"

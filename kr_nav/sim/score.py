@@ -77,17 +77,17 @@ class Score:
         if walkers is not None and len(walkers):
             self._nearest_walker = min(self._nearest_walker, np.abs(walkers - place).min() - WALKER_RADIUS)
         self.most_tilt = max(self.most_tilt, math.acos(min(max(up_of(orientation)[2], -1.0), 1.0)))
-        self.mishap = self.mishap or self._mishap(Pose(place, yaw_of(orientation)))
+        self.mishap = self.mishap or self._mishap(place, orientation)
 
-    def _mishap(self, pose: Pose) -> str:
+    def _mishap(self, place: complex, orientation: Quaternion) -> str:
         world = self.world
         if len(ditches := world.bodies.ditches):
-            wheels = pose.to_world(np.array([0, *world.robot.wheels]))
+            wheels = Pose(place, yaw_of(orientation)).to_world(np.array([0, *world.robot.wheels]))
             if ditches.distance(wheels).min() < 0:
                 return "in a ditch"
         if self.most_tilt > TIPPED:
             return "tipped over"
-        return "" if world.land.holds(pose.position) else "off the terrain"
+        return "" if world.land.holds(place) else "off the terrain"
 
     def is_over(self) -> bool:
         return self.time >= self.world.scenario.time_limit or bool(self.mishap)

@@ -18,7 +18,6 @@ from kr_nav.sim.streams import stream
 LEAN = 0.1  # share of an acceleration that the IMU's own filter mistakes for gravity
 LEAN_TIME = 0.7  # s that it takes to do so, and to get over it
 GPS_TIME = 60.0  # s over which GPS error wanders
-RTK = 0.03  # m, the standard deviation of a fixed solution
 PLAIN_FIX, RTK_FIX = 0, 2  # NavSatStatus
 _UP = np.array([0, 0, GRAVITY])
 
@@ -83,9 +82,9 @@ class Sensors:
         if gps.receiver == "rtk":
             is_poor = is_during(gps.degrades, now)
             grown = min((now - gps.degrades[0] + 1e-9) / (gps.onset + 1e-9), 1.0) if is_poor else 0.0
-            error = grown * error + self._rtk.normal(0, RTK, 3)
+            error = grown * error + self._rtk.normal(0, robot.RTK, 3)
             if not (is_poor and gps.admits):
-                sigma, status = RTK, RTK_FIX
+                sigma, status = robot.RTK, RTK_FIX
         east, north, up = (physics.position + physics.rotation @ gps.antenna + error).tolist()
         latitude = robot.LATITUDE + north / robot.METRES_PER_DEGREE
         longitude = robot.LONGITUDE + east / (

@@ -34,28 +34,18 @@ class Simulator:
         self.score = Score(world)
         self.overlay = Overlay()
         self.command = (0.0, 0.0)  # m/s, rad/s
-        self.frames = 0
+        self._set_time(0)
         self._in_transit = deque([self.command] * round(scenario.noise.delay / FRAME))
         self._probe = None
         if scenario.source and world.source is not None:
             self._probe = Probe(scenario.source, world.source, world.start, stream(scenario.seed, "source"))
         self._poses = deque([(world.start, Pose())], maxlen=1 + round(scenario.lidar.duration / FRAME))
 
-    @property
-    def nanoseconds(self) -> int:
-        return self.frames * (10**9 // robot.MOTION_RATE)
-
-    @property
-    def now(self) -> float:
-        return from_nanoseconds(self.nanoseconds)
-
-    @property
-    def clock_nanoseconds(self) -> int:
-        return self.nanoseconds + self.faults.clock_error(self.now)
-
-    @property
-    def clock(self) -> float:
-        return from_nanoseconds(self.clock_nanoseconds)
+    def _set_time(self, frames: int) -> None:
+        self.frames, self.nanoseconds = frames, frames * (10**9 // robot.MOTION_RATE)
+        self.now = from_nanoseconds(self.nanoseconds)
+        self.clock_nanoseconds = self.nanoseconds + self.faults.clock_error(self.now)
+        self.clock = from_nanoseconds(self.clock_nanoseconds)
 
     @property
     def pose(self) -> Pose:
@@ -70,7 +60,7 @@ class Simulator:
         physics = self.physics
         self._in_transit.append(self.command)
         physics.advance(FRAME, self._in_transit.popleft(), self.faults.grip(self.now))
-        self.frames += 1
+        self._set_time(self.frames + 1)
         people = physics.walkers.places
         self.score.observe(self.now, physics.place, physics.is_touching, people, physics.orientation)
         clock = self.clock

@@ -19,7 +19,8 @@ ROS_WHEELS = [
     )
 ]
 TOOLS = ["matplotlib>=3.5", "pillow>=9", "rich>=11", "mujoco>=3.2", "rosbags>=0.11.9"]
-SURVEYS = ["rasterio>=1.3", "laspy[lazrs]>=2.5"]  # GeoTIFF, LAS and LAZ
+# For GeoTIFF, LAS and LAZ. rasterio's affine fails with the older attrs that Debian 12 has.
+SURVEYS = ["rasterio>=1.3", "laspy[lazrs]>=2.5", "attrs>=23.2"]
 
 setup(
     name="kr_nav",

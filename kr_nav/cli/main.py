@@ -27,7 +27,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 #: What pip calls each library that only some commands need.
 _PACKAGES = {name: name for name in ("mujoco", "rosbags", "matplotlib", "rich")}
 _PACKAGES |= {"PIL": "matplotlib"}  # which brings Pillow, and the picture's font
-_PACKAGES |= dict.fromkeys(("rasterio", "laspy", "lazrs"), "rasterio 'laspy[lazrs]'")
+_PACKAGES |= dict.fromkeys(("rasterio", "laspy", "lazrs"), "rasterio 'laspy[lazrs]' 'attrs>=23.2'")
 _ROS = ("rclpy", "rcl_interfaces", "geometry_msgs")
 
 

@@ -61,7 +61,7 @@ def pick(path: Path, rows: Sequence[Row], meanings: Sequence[str]) -> tuple[list
     """The titles and cells of the columns with these meanings. `rows` begin with the header."""
     line, titles = rows[0]
     body = [row for row in rows[1:] if row[1] != titles and not any(map(_SUMMARY.fullmatch, row[1]))]
-    if body and not any(map(is_number, body[0][1])) and any(parse(cell)[1] for cell in body[0][1]):
+    if body and not any(map(is_number, body[0][1])) and any(parse(c)[1] or c == "-" for c in body[0][1]):
         units = [cell if parse(cell)[1] else "" for cell in body.pop(0)[1]]
         titles = [f"{title} {unit}".strip() for title, unit in zip_longest(titles, units, fillvalue="")]
     chosen = []

@@ -95,3 +95,16 @@ def test_bad_input_gets_one_line_and_status_2(arguments, words, tmp_path, monkey
     assert main(["hill", *arguments]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert words in line and not Path("kr_nav_runs").exists()
+
+
+@pytest.mark.parametrize("is_virtual", [True, False])
+def test_the_advice_for_a_missing_library_never_runs_pip_on_the_systems_python(
+    tmp_path, monkeypatch, capsys, is_virtual
+):
+    monkeypatch.setitem(sys.modules, "rasterio", None)
+    monkeypatch.setattr(sys, "base_prefix", "/elsewhere" if is_virtual else sys.prefix)
+    (tmp_path / "land.tif").write_bytes(b"II*\0")
+    assert main(["hill", "--terrain", str(tmp_path / "land.tif")]) == 2
+    advice = capsys.readouterr().err
+    assert (f"{sys.executable} -m pip install rasterio" in advice) == is_virtual
+    assert ("-m venv --system-site-packages" in advice) != is_virtual

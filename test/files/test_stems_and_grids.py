@@ -1,6 +1,9 @@
+from pathlib import Path
+
 import pytest
 
 from kr_nav.errors import InputError
+from kr_nav.files.columns import NAMES
 from kr_nav.files.stem_map import read_stems
 from kr_nav.files.terrain import read_terrain
 
@@ -127,3 +130,8 @@ def test_a_grid_that_would_be_misread_is_refused_with_its_cause(saved, text, mes
 
 def test_a_ramp_that_happens_to_count_is_still_a_grid(saved):
     assert read_grid(saved("0,1,2\n1,2,3\n2,3,4\n")).tolist() == [[0, 1, 2], [1, 2, 3], [2, 3, 4]]
+
+
+def test_the_docs_list_every_name_of_a_column():
+    page = (Path(__file__).parents[2] / "docs" / "surveys.md").read_text()
+    assert [n for groups in NAMES.values() for group in groups for n in group if f"`{n}`" not in page] == []

@@ -143,3 +143,11 @@ def test_the_published_laser_points_give_the_grid_that_was_made_from_them(data):
     )
     places = grid.lattice(3.0)
     assert (points.hill(places + 2 + 2j) - grid.hill(places)).std() < 0.05
+
+
+def test_each_line_that_the_docs_offer_for_rehearsal_makes_a_world(tmp_path):
+    section = (ROOT / "docs" / "simulation.md").read_text().split("## Rehearsing")[1].split("##")[0]
+    recipes = [re.findall("`(.*?: .*?)`", row) for row in section.splitlines() if "`" in row and "|" in row]
+    assert len(recipes) > 10
+    for lines in recipes:
+        assert world_of(tmp_path, "\n".join(lines)).scenario != build_world(Scenario()).scenario

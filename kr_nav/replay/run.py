@@ -39,14 +39,14 @@ class Replay:
         self.topics = choose(bag, options.topics)
         if options.goal is not None:
             self.topics.pop("goal", None)
+        self.remarks: list[str] = []
+        self.parameters = read_parameters(options.params_file, options.overrides, self._bag_parameters())
+        self._choose_lidar()
         self.start = bag.start + round(options.start * BILLION)
         self.stop = bag.end if options.end is None else min(bag.start + round(options.end * BILLION), bag.end)
         if self.start >= self.stop or not next(self._read(SENSORS, self.start, self.stop), None):
             window = f"no sensor message in that window; the bag lasts {(bag.end - bag.start) / 1e9:.1f} s"
             raise InputError(next(iter(bag.losses.values()), f"{bag.path}: {window}"))
-        self.remarks: list[str] = []
-        self.parameters = read_parameters(options.params_file, options.overrides, self._bag_parameters())
-        self._choose_lidar()
         self.transforms = self._early_transforms()
         inputs = Inputs(self.parameters, self.transforms.lookup)
         can_fuse = {"odom", "gps" if self.parameters.slope_from == "gps" else "imu"} <= self.topics.keys()
@@ -140,7 +140,7 @@ class Replay:
         transforms = Transforms()
         for message in self._read(["tf_static"]):
             transforms.take_static(message)
-        first = next((message.time for message in self._read(SENSORS, self.start, self.stop)), self.start)
+        first = next(self._read(SENSORS, self.start, self.stop)).time
         for message in reversed(list(self._read(["tf"], max(first - LOOK_AHEAD, 0), first + LOOK_AHEAD))):
             transforms.take(message)
         return transforms

@@ -147,7 +147,9 @@ def test_the_published_laser_points_give_the_grid_that_was_made_from_them(data):
 
 def test_each_line_that_the_docs_offer_for_rehearsal_makes_a_world(tmp_path):
     section = (ROOT / "docs" / "simulation.md").read_text().split("## Rehearsing")[1].split("##")[0]
-    recipes = [re.findall("`(.*?: .*?)`", row) for row in section.splitlines() if "`" in row and "|" in row]
+    recipes = [
+        re.findall(r"`(\w+: [^`]*)`", row) for row in section.splitlines() if "`" in row and "|" in row
+    ]
     assert len(recipes) > 10
     for lines in recipes:
         assert world_of(tmp_path, "\n".join(lines)).scenario != build_world(Scenario()).scenario

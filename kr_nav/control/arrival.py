@@ -1,4 +1,4 @@
-"""The stopping rule: level the IMU, make sure of the summit, come to rest, and only then say `arrived`."""
+"""The stopping rule: level the IMU, visit the waypoints, come to rest, and only then say `arrived`."""
 
 from __future__ import annotations
 
@@ -8,20 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from kr_nav.control.decision import MOVING, Motion, State
-from kr_nav.control.lap import RADIUS as LAP_RADIUS
-from kr_nav.control.lap import Lap
+from kr_nav.control.decision import Motion, State
 from kr_nav.control.law import Law, Observation
+from kr_nav.estimation.estimate import Waypoint
+from kr_nav.geometry import unit
+from kr_nav.safety.geofence import AT_FENCE
 
 SETTLING = 1.5  # s at rest before the slope is believed
 DOUBTFUL_RUN = 4.0  # m driven on a slope that may be only the IMU's error, before measuring that error
-VAGUE = 2.0  # arrival tolerances of doubt about the summit's place that call for a lap
-MOST_LAPS = 3
-SHUT_OUT, STOPPED = (
-    2.5,
-    0.5,
-)  # arrival tolerances allowed where stems bar the nearest place; more once at rest
+SHUT_OUT, STOPPED = 2.5, 0.5  # arrival tolerances allowed where stems bar the nearest place; more at rest
 TURN_SPEED, OVERRUN = 1.5, 0.3  # rad/s of the levelling turn, and the rad that stopping it adds
+PASSING = 0.3  # m within which a waypoint is reached
 IN_SIGHT = 4.0  # m within which an obstacle on the minimum is known
 NEAREST = 24  # discs round the minimum among which a place is sought
 WORSE = 4.0  # m that it will drive round to end 1 m nearer
@@ -34,22 +31,22 @@ class Arrival:
     def __init__(self, make_law: Callable[[], Law], may_level: bool) -> None:
         self._make_law, self._may_level = make_law, may_level
         self.law = make_law()
+        self._waypoint: Waypoint | None = None
+        self._side_law = self.law  # for that, so that a way round that is half done is not forgotten
         self._turn_from: float | None = None  # the yaw at which the levelling turn began
         self._rest_from: float | None = None  # the time since which the robot has been stopping or stood
-        self._lap: Lap | None = None
-        self._lapped: list[complex] = []
         self._is_shut_out = False
         self._doubtful = 0.0
         self._place: complex | None = None
 
     def steer(self, observation: Observation) -> Motion:
-        if self._lap:
-            motion = self.law.steer(self._lap.guide(observation))
-            if motion.state in MOVING and not self._lap.is_over:
-                return replace(
-                    motion, reason="circling the top, since the ground is too rough to be sure of it"
-                )
-            self._lap, self.law = None, self._make_law()
+        estimate = observation.estimate
+        if estimate.waypoint:
+            # Whether ground is higher turns on the IMU's error, so that is measured before setting out.
+            if turn := self._level(observation, is_there=True):
+                return turn
+            self._rest_from, self._is_shut_out, self.law = None, False, self._make_law()
+            return self.visit(estimate.waypoint, observation)
         distance, is_occupied = remaining(observation)
         is_there = distance < observation.parameters.arrival_tolerance * self._lenience
         if manoeuvre := self._level(observation, is_there) or self._settle(observation, is_there):
@@ -61,15 +58,34 @@ class Arrival:
                 self._is_shut_out, self.law = True, self._make_law()
                 return self.steer(observation)
             return motion
-        if not observation.estimate.has_sloped:
-            return Motion(State.NO_GRADIENT, "flat here, and no slope was ever seen; start on the slope")
-        if self._needs_lap(observation):
-            self._lap, self.law = Lap(observation), self._make_law()
-            self._lapped.append(self._lap.center)
-            return self.steer(observation)
-        if is_occupied:
-            return Motion(State.ARRIVED, "as near as the obstacle that stands on the minimum allows")
-        return Motion(State.ARRIVED, "at rest on the minimum")
+        if estimate.no_gradient:
+            return Motion(State.NO_GRADIENT, estimate.no_gradient)
+        if estimate.unreached:
+            return Motion(State.BLOCKED, estimate.unreached)
+        where = "as near as the obstacle that stands on the minimum allows"
+        return Motion(State.ARRIVED, (where if is_occupied else "at rest on the minimum") + estimate.remark)
+
+    def visit(self, waypoint: Waypoint, observation: Observation) -> Motion:
+        """Descend φ_k with f0 the distance to the waypoint, and mark it over once it is reached or barred."""
+        if waypoint is not self._waypoint:
+            self._waypoint, self._side_law = waypoint, self._make_law()
+        offset = waypoint.place - observation.pose.position
+        cone = replace(
+            observation.estimate, gradient=-unit(offset), level=abs(offset), to_minimum=offset, farthest=0.0
+        )
+        observation = replace(observation, estimate=cone)
+        motion = self._side_law.steer(observation)
+        waypoint.is_barred = motion.state is State.BLOCKED
+        # A waypoint among stems is not worth the way round them.
+        is_beside = motion.state is not State.DRIVING and abs(offset) < IN_SIGHT / 2
+        waypoint.is_over = waypoint.is_barred or is_beside or remaining(observation)[0] < PASSING
+        if waypoint.is_barred and (
+            waypoint.is_final or (observation.fence.gap < AT_FENCE and waypoint.is_the_way)
+        ):
+            return motion
+        if motion.state is State.ESCAPING:
+            return motion
+        return replace(motion, state=State.DRIVING, reason=waypoint.purpose)
 
     @property
     def _lenience(self) -> float:
@@ -101,11 +117,6 @@ class Arrival:
             return Motion(State.DRIVING, "stopping to confirm the minimum")
         self._rest_from = None
         return None
-
-    def _needs_lap(self, observation: Observation) -> bool:
-        is_vague = observation.estimate.spread > VAGUE * observation.parameters.arrival_tolerance
-        is_new = all(abs(center - observation.pose.position) > LAP_RADIUS for center in self._lapped)
-        return is_vague and is_new and len(self._lapped) < MOST_LAPS
 
 
 def remaining(observation: Observation) -> tuple[float, bool]:

@@ -12,10 +12,12 @@ from kr_nav.control.decision import FINAL, MOVING, Decision, Motion, State
 from kr_nav.control.law import Law, Observation, Obstacles
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.paper_law import PaperLaw
-from kr_nav.estimation.estimate import Estimate
+from kr_nav.control.retreat import Retreat
+from kr_nav.estimation.estimate import Estimate, Objective
 from kr_nav.estimation.external import External
 from kr_nav.estimation.goal import Target
-from kr_nav.estimation.hill import Hill
+from kr_nav.estimation.hill import Hill, HillByGps
+from kr_nav.geometry import slope_of
 from kr_nav.perception.ellipses import Ellipses, Shapes
 from kr_nav.safety.cross_check import UNCONFIRMED, CrossCheck
 from kr_nav.safety.geofence import Geofence
@@ -31,7 +33,11 @@ UNDER = 0.9  # share of the guard's limit aimed for, which keeps ordinary brakin
 ZEROS = 1.0  # s for which zero is sent after stopping
 _FENCE_LOST = "odom began again at another time and place, so the geofence is lost; call kr_nav/reset"
 LAWS: dict[str, Callable[[], Law]] = {"kr_nav": Navigator, "paper": PaperLaw}
-OBJECTIVES: dict[str, type[Hill | Target | External]] = {"hill": Hill, "goal": Target, "external": External}
+OBJECTIVES: dict[str, Callable[[Inputs], Objective]] = {
+    "hill": lambda inputs: (HillByGps if inputs.parameters.slope_from == "gps" else Hill)(inputs),
+    "goal": Target,
+    "external": External,
+}
 
 
 class Controller:
@@ -87,6 +93,8 @@ class Controller:
         )
         lies = self._cross_check.faults
         estimate = None if of_objective or lies else self._objective.estimate(dt)
+        if isinstance(estimate, str):
+            of_objective, estimate = [estimate], None
 
         if not self.enabled:
             motion = Motion(State.IDLE, "call kr_nav/enable to start")
@@ -125,9 +133,10 @@ class Controller:
             or self._cross_check.stuck
         ):
             return Motion(State.BLOCKED, complaint)
-        roll, pitch = inputs.ego.tilt()
-        tilt, motion = math.acos(math.cos(roll) * math.cos(pitch)), self._arrival.steer(observation)
-        if complaint := tilt_fault(tilt, parameters):
+        slope = slope_of(*inputs.ego.tilt()) * pose.heading
+        tilt, back = math.atan(abs(slope)), self._retreat.waypoint(pose.position, slope, parameters.max_tilt)
+        motion = self._arrival.visit(back, observation) if back else self._arrival.steer(observation)
+        if complaint := tilt_fault(tilt, self._retreat.leeway, parameters):
             return Motion(State.BLOCKED, complaint)
         if motion.state is State.ARRIVED and self._cross_check.unconfirmed > UNCONFIRMED:
             return Motion(State.BLOCKED, self._cross_check.slipping)
@@ -152,8 +161,8 @@ class Controller:
 
     def _report(self, motion: Motion, estimate: Estimate | None, guarded: bool) -> Decision:
         inputs, track = self.inputs, self.inputs.ego.track
-        hill = self._objective if isinstance(self._objective, Hill) and estimate else None
-        error = hill.filter.mount_error if hill else complex(math.nan, math.nan)
+        turn = track.odometry.heading / track.pose.heading
+        error = estimate.mount_error if estimate else complex(math.nan, math.nan)
         if guarded and self._command[0] < 0.01:
             motion = replace(motion, reason=f"{motion.reason}; the guard sees something in the way")
         return Decision(
@@ -165,14 +174,16 @@ class Controller:
             k=motion.k,
             f0=estimate.f0 if estimate else math.nan,
             slope=abs(estimate.gradient) if estimate else math.nan,
-            height=hill.height.value if hill else math.nan,
+            height=estimate.height if estimate else math.nan,
             clearance=self._guard.clearance(),
             pose=track.odometry,
-            direction=motion.direction * track.odometry.heading / track.pose.heading,
+            direction=motion.direction * turn,
+            gradient=estimate.gradient * turn if estimate else 0j,
             imu_error=(math.atan(error.imag), -math.atan(error.real)),
             warnings=warnings(inputs, self._now),
             figures={
                 **self._guard.figures(),
+                **inputs.gps.whereabouts(),
                 "position_from": "landmarks" if inputs.landmarks.sighting else "wheels alone",
             },
         )
@@ -196,5 +207,6 @@ class Controller:
         self._arrival = Arrival(
             self._make_law, may_level=isinstance(self._objective, Hill) and self.inputs.parameters.auto_level
         )
-        self._watchdog = Watchdog()
+        self._objective.begin()
+        self._watchdog, self._retreat = Watchdog(), Retreat()
         self._outcome, self._goal = None, self.inputs.goals.current

@@ -53,6 +53,7 @@ class Decision:
     clearance: float  # m from the robot's disc to the nearest return
     pose: Pose  # in the odometry frame
     direction: complex  # the unit vector steered for, in the odometry frame, or 0
+    gradient: complex  # ∇f0 as estimated, in the odometry frame, or 0
     imu_error: tuple[float, float]  # rad: the roll and pitch that the IMU reads on level ground
     warnings: tuple[str, ...]
     figures: Mapping[str, float | str]  # the status's further values, by key

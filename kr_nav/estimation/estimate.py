@@ -2,9 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from typing import Protocol
 
 from kr_nav.geometry import unit
+
+
+@dataclass(eq=False)
+class Waypoint:
+    """A place that stands in for f0's minimum for a while. The controller says when, and how, that ends."""
+
+    place: complex  # in the track frame
+    purpose: str  # for the status
+    is_the_way: bool = False  # the minimum lies that way, so the geofence ends the run if it bars it
+    is_final: bool = False  # whatever bars it ends the run
+    is_over: bool = False
+    is_barred: bool = False  # no way to it was found
 
 
 @dataclass(frozen=True)
@@ -16,10 +30,24 @@ class Estimate:
     level: float  # f0 up to a constant, by a measure fine enough to compare places along the track
     to_minimum: complex
     farthest: float = 0.0  # m to the minimum, should f0 be flatter in some direction than it has looked
-    spread: float = 0.0  # m by which `to_minimum` may be off
-    has_sloped: bool = True  # false while f0 has only ever looked flat
+    waypoint: Waypoint | None = None  # where to go before believing `to_minimum`
+    no_gradient: str = ""  # why there is no minimum to be found
+    unreached: str = ""  # why this minimum is not the one wanted, and the robot is blocked
+    remark: str = ""  # on an arrival here
     doubtful: bool = False  # the gradient could be the IMU's mounting error
+    height: float = math.nan  # m above the start, on a hill
+    mount_error: complex = complex(math.nan, math.nan)  # the slope that the IMU reads on level ground
 
     @property
     def downhill(self) -> complex:
         return -unit(self.gradient)
+
+
+class Objective(Protocol):
+    topic: str  # that it cannot do without
+
+    def estimate(self, dt: float) -> Estimate | str:
+        """Or why there is none for now."""
+
+    def begin(self) -> None:
+        """Start an attempt: keep what was measured, and forget what was tried."""

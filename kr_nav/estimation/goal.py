@@ -15,6 +15,9 @@ class Target:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
 
+    def begin(self) -> None:
+        """It keeps nothing from one attempt to the next."""
+
     def estimate(self, dt: float) -> Estimate:
         offset = self.inputs.goals.place - self.inputs.ego.track.pose.position
         return Estimate(abs(offset) ** 2, -2 * offset, abs(offset) ** 2, offset)

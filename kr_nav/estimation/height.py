@@ -4,9 +4,6 @@ from __future__ import annotations
 
 import math
 
-from kr_nav.sensing.readings import Fix
-
-USUAL_SIGMA = 3.0  # m, where the receiver gives none
 DRIFT = 0.02  # m of height that the integral can lose in a metre of track
 WANDER = 0.05  # m²/m: the variance that it gains
 DATUM_FIXES = 10  # averaged to find the datum
@@ -26,11 +23,11 @@ class Height:
         self.value += rise
         self._travelled += run
 
-    def correct(self, fix: Fix) -> None:
-        sigma = math.sqrt(fix.variance) if 0 < fix.variance < 1e6 else USUAL_SIGMA
-        error = 0.0 if self._datum is None else fix.altitude - self._datum - self.value
+    def correct(self, altitude: float, variance: float) -> None:
+        sigma = math.sqrt(variance)
+        error = 0.0 if self._datum is None else altitude - self._datum - self.value
         if self._datum is None or abs(error) > 5 * sigma + 1:
-            self._datum, self._fixes, error = fix.altitude - self.value, 0, 0.0
+            self._datum, self._fixes, error = altitude - self.value, 0, 0.0
         self._fixes += 1
         if self._fixes <= DATUM_FIXES:
             self._datum += error / self._fixes

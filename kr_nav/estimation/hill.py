@@ -1,11 +1,19 @@
-"""`objective: hill`: f0 from the slope of the ground."""
+"""`objective: hill`: f0 is the depth below a ceiling, raised before the robot can turn f0 negative."""
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
+
 from kr_nav.estimation.estimate import Estimate
-from kr_nav.estimation.height import Height
-from kr_nav.estimation.slope import SlopeFilter
-from kr_nav.geometry import Pose, dot, slope_of
+from kr_nav.estimation.field import Field
+from kr_nav.estimation.higher_ground import HigherGround
+from kr_nav.estimation.probes import Probes
+from kr_nav.estimation.seeking import Seeker
+from kr_nav.estimation.slope import Summit
+from kr_nav.estimation.terrain import Terrain
+from kr_nav.geometry import dot
+from kr_nav.sensing.gps import Antenna
 from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Fix, Imu
 
@@ -15,65 +23,118 @@ CALM = 0.2  # m/s² of acceleration, too little to pass for that
 PLATEAU, FADE = 6.0, 4  # m of level ground after which half its patience is gone, and how abruptly
 LEAST_RISE = 0.05  # m gained that show a hill, on smooth ground
 SMOOTHING = 0.1  # share of each reading in the smoothed tilt: half a second's worth
+NEAR_TOP = 1.0  # m from an apparent top, within which it looks for better
+LOOKING = 0.3  # s between such looks
+POOREST = 0.15  # m of σ in GPS's height, beyond which it cannot show a slope within a few metres
+
+_FLAT = "flat here, with no slope ever felt and no higher ground in sight; start nearer the hill"
 
 
 class Hill:
-    """f0 is the depth below a ceiling, which is raised before the robot can reach it and turn f0 negative."""
+    """By the terrain model: up the slope, and from each top on to any higher ground."""
 
     topic = Imu.topic
 
     def __init__(self, inputs: Inputs) -> None:
-        self.inputs = inputs
-        self.filter = SlopeFilter()
-        self.height = Height()
-        self._pose: Pose | None = None
-        self._fix: Fix | None = None
+        self.inputs, self.terrain = inputs, Terrain(inputs)
         self._ceiling = inputs.parameters.headroom
-        self._level = 0.0
-        self._smoothed = self._steepest = self._run = 0j
-        self._rise, self._has_climbed = 0.0, False
+        self._level = self._unlooked = 0.0
+        self._smoothed = self._steepest = 0j
+        self._has_climbed = False
         self._faint = 0.0  # m driven on ground that is all but level
+        self.begin()
+
+    def begin(self) -> None:
+        self._higher = HigherGround(self.terrain)
+        self._probes = Probes(self.terrain)
 
     def estimate(self, dt: float) -> Estimate:
-        inputs, pose, before = self.inputs, self.inputs.ego.track.pose, self.filter.slope
-        step, self._pose = pose.position - (self._pose or pose).position, pose
-        reading = slope_of(*inputs.ego.tilt())
-        self.filter.update(pose, reading, abs(inputs.ego.track.push), dt)
-        slope = self.filter.slope
+        terrain, parameters, higher = self.terrain, self.inputs.parameters, self._higher
+        before, climbed = terrain.slope, terrain.climbed
+        terrain.update(dt)
+        slope, step, kalman = terrain.slope, terrain.step, terrain.filter
+        self._level -= dot((before + slope) / 2, step)
+        self._ceiling = max(self._ceiling, terrain.height.value + parameters.headroom / 10)
+        higher.follow(terrain.climbed - climbed if step else 0.0, parameters.max_descent)
 
-        rise = dot((before + slope) / 2, step)
-        self._level -= rise
-        self.height.climb(rise, abs(step))
-        if inputs.fix is not None and inputs.fix is not self._fix:
-            self._fix = inputs.fix
-            self.height.correct(inputs.fix)
-        self._ceiling = max(self._ceiling, self.height.value + inputs.parameters.headroom / 10)
-
-        has_sloped = self._has_sloped(reading, step / pose.heading)
+        has_sloped = self._has_sloped()
         # On a plateau the last trace of error would lead on for ever, so patience with it runs out.
-        self._faint = self._faint + abs(step) if abs(slope) < FAINT + 2 * self.filter.doubt else 0.0
+        is_faint = abs(slope) < FAINT + 2 * kalman.doubt and not higher.waypoint
+        self._faint = self._faint + abs(step) if is_faint else 0.0
         patience = 1 / (1 + (self._faint / PLATEAU) ** FADE) if has_sloped or abs(slope) > FAINT else 0.0
-        summit = self.filter.summit()
+        summit = terrain.summit()
+        self._seek_better(summit, patience * abs(summit.offset), has_sloped, dt)
         return Estimate(
-            f0=self._ceiling - self.height.value,
+            f0=self._ceiling - terrain.height.value,
             gradient=-slope,
             level=self._level,
             to_minimum=patience * summit.offset,
             farthest=patience * summit.farthest,
-            spread=summit.spread,
-            has_sloped=has_sloped,
-            doubtful=abs(slope) < 3 * self.filter.mount_doubt and self.filter.mount_doubt > FAINT,
+            waypoint=higher.waypoint or self._probes.waypoint,
+            no_gradient="" if has_sloped else _FLAT,
+            unreached="higher ground is in sight, but no way to it was found" * higher.is_barred,
+            remark="; higher ground in sight lies beyond a dip deeper than max_descent" * higher.beyond_a_dip,
+            doubtful=abs(slope) < 3 * kalman.mount_doubt and kalman.mount_doubt > FAINT,
+            height=terrain.height.value,
+            mount_error=kalman.mount_error,
         )
 
-    def _has_sloped(self, reading: complex, step: complex) -> bool:
-        """Has it met a slope, or gained a height, that neither bumps nor the mounting error explain?
+    def _seek_better(self, summit: Summit, distance: float, has_sloped: bool, dt: float) -> None:
+        track, parameters, higher = self.inputs.ego.track, self.inputs.parameters, self._higher
+        self._probes.follow(track.pose.position)
+        self._unlooked += dt
+        if higher.waypoint or self._unlooked < LOOKING:
+            return
+        self._unlooked = 0.0
+        # It also halts short of a top on which an obstacle stands.
+        is_near = distance < parameters.arrival_tolerance + NEAR_TOP * (4 if track.standing else 1)
+        if is_near or self._probes.waypoint or abs(self.terrain.slope) < SLOPING:
+            higher.look(track.pose.position, parameters.max_descent)
+        if higher.waypoint:
+            self._probes.waypoint = None
+        elif has_sloped and distance < 2 * parameters.arrival_tolerance:
+            self._probes.consider(track.pose, summit, parameters.arrival_tolerance)
 
-        Both arguments are in the robot frame, and are kept raw so that a later levelling can correct them.
-        """
-        error, bumps = self.filter.mount_error, self.filter.roughness.slope
-        self._smoothed += SMOOTHING * (reading - self._smoothed) if self.filter.jolt < CALM else 0.0
+    def _has_sloped(self) -> bool:
+        """Has it met a slope, or gained a height, that neither bumps nor the mounting error explain?"""
+        terrain, kalman = self.terrain, self.terrain.filter
+        error, bumps = kalman.mount_error, kalman.roughness.slope
+        # Kept raw, so that a later levelling can correct it.
+        self._smoothed += SMOOTHING * (terrain.reading - self._smoothed) if kalman.jolt < CALM else 0.0
         self._steepest = max(self._steepest, self._smoothed, key=lambda slope: abs(slope - error))
-        self._run, self._rise = self._run + step, self._rise + dot(reading, step)
-        gained = self._rise - dot(error, self._run)
-        self._has_climbed |= gained > LEAST_RISE + 2 * bumps + 3 * self.filter.mount_doubt * abs(self._run)
+        self._has_climbed |= terrain.climbed > LEAST_RISE + 2 * bumps + 3 * kalman.mount_doubt * abs(
+            terrain.lever
+        )
         return self._has_climbed or abs(self._steepest - error) > SLOPING + 5 * bumps
+
+
+class HillByGps:
+    """`slope_from: gps`: by the receiver's heights alone."""
+
+    topic = Fix.topic
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs, self._seeker = inputs, Seeker(Field())
+        self._fix: Antenna | None = None
+        self._datum: float | None = None
+        self._ceiling = inputs.parameters.headroom
+
+    def begin(self) -> None:
+        self._seeker.begin()
+
+    def estimate(self, dt: float) -> Estimate | str:
+        inputs, fix, field = self.inputs, self.inputs.antenna, self._seeker.field
+        assert fix is not None
+        if (sigma := max(math.sqrt(fix.variance), fix.scatter)) > POOREST:
+            return (
+                f"{self.topic}: its heights are good to {sigma:.2g} m, and slope_from gps needs {POOREST} m;"
+                " get an RTK fix with its covariance, or fit an IMU"
+            )
+        self._datum = fix.altitude if self._datum is None else self._datum
+        height = fix.altitude - self._datum
+        if fix is not self._fix:
+            self._fix = fix
+            field.add(fix.place, -height)
+        self._ceiling = max(self._ceiling, height + inputs.parameters.headroom / 10)
+        pose, tolerance = inputs.ego.track.pose, inputs.parameters.arrival_tolerance
+        return replace(self._seeker.estimate(pose, self._ceiling - height, tolerance), height=height)

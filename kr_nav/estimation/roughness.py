@@ -7,6 +7,8 @@ import statistics
 from collections import deque
 
 STRIDE = 0.4  # m between the samples that measure the bumps
+STRIDES = 4  # of those between the samples that measure how the hill itself undulates
+BUMPS_SHARE = 12.0  # times their own variance, the most that bumps add to those samples
 SMOOTHEST, ROUGH = 0.0007, 0.03  # the least slope that they are given, and the first
 SPIKE = 0.1  # change of slope between two readings beyond which it is no noise
 PER_SQUARE = 0.6  # the bumps' variance over the median squared second difference, for bumps 1 to 4 m long
@@ -19,8 +21,10 @@ class Roughness:
     def __init__(self) -> None:
         self.noise = 0.0
         self.variance = ROUGH**2  # rough until shown smooth, or the first bumps would be taken for the hill
+        self.undulation = 0.0  # 1/m³: the variance that the hill's curvature gains in a metre
         self._squares = deque([self.variance], maxlen=21)
-        self._means: deque[complex] = deque(maxlen=3)
+        self._means: deque[complex] = deque(maxlen=3 * STRIDES)
+        self._long_squares: deque[float] = deque(maxlen=21)
         self._sum, self._length, self._shares = 0j, 0.0, 0.0
         self._last: complex | None = None
         self._readings = 0
@@ -30,8 +34,8 @@ class Roughness:
         return math.sqrt(self.variance)
 
     @property
-    def is_measured(self) -> bool:
-        return len(self._squares) > 2
+    def is_bumpy(self) -> bool:
+        return self.variance > (ROUGH / 2) ** 2
 
     def update(self, slope: complex, moved: float) -> None:
         if self._last is not None:
@@ -46,8 +50,17 @@ class Roughness:
         # What noise alone gives: 6 times a mean's variance, on two axes, and ln 2 for taking the median.
         seeming = 12 * math.log(2) * self.noise * self._shares / self._length**2
         self._sum, self._length, self._shares = 0j, 0.0, 0.0
-        if len(self._means) == 3:
-            first, second, third = self._means
+        if len(self._means) >= 3:
+            *_, first, second, third = self._means
             self._squares.append(abs(first - 2 * second + third) ** 2)
             # The median, so that one crest or kerb does not make the whole hill rough.
             self.variance = max(PER_SQUARE * (statistics.median(self._squares) - seeming), SMOOTHEST**2)
+        if len(self._means) == self._means.maxlen:
+            means = list(self._means)
+            first, second, third = (
+                sum(means[i : i + STRIDES]) / STRIDES for i in range(0, len(means), STRIDES)
+            )
+            self._long_squares.append(abs(first - 2 * second + third) ** 2)
+            excess = statistics.fmean(self._long_squares) - BUMPS_SHARE * self.variance
+            # Were the curvature a random walk, those differences would have 11/20 L³ of its variance an axis.
+            self.undulation = max(excess, 0.0) / (1.1 * (STRIDE * STRIDES) ** 3)

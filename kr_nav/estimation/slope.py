@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kr_nav.arrays import Array
+from kr_nav.estimation.field import terms
 from kr_nav.estimation.roughness import Roughness
 from kr_nav.geometry import Pose
 
@@ -30,10 +32,10 @@ JOLT_TIME = 0.6  # s that an IMU's own filter takes to get over a jolt
 TURN_BLUR, RUN_BLUR = 0.02, 0.01  # rad of heading lost for each √rad turned and each √m driven
 REST_BLUR = 0.002  # slope for each √s at rest, so that a change of reading is then believed
 STEEP_BUMP = 12  # times the roughness's variance, beyond which a bump is the hill
-BUMP_SHARE = 0.7  # of the roughness, which a track across the top does not average out
 FINEST = 0.0015  # the least slope that can be relied on, even at rest on smooth ground
 # (hxx, hxy, hyy): a hill curves much alike in all directions, until the track shows otherwise.
 _ROUNDISH = np.array([[1.0, 0.0, 0.75], [0.0, 0.125, 0.0], [0.75, 0.0, 1.0]])
+_ANY_SHAPE = np.array([[1.0, 0.0, 1 / 3], [0.0, 1 / 3, 0.0], [1 / 3, 0.0, 1.0]])  # as on any isotropic ground
 USUAL_CURVATURE = 0.012  # 1/m
 CURVATURE_CHANGE = 0.001  # 1/m for each √m
 FLATTEST, SHARPEST = 0.0015, 0.05  # 1/m: the curvatures believed when judging how far the top is
@@ -42,7 +44,7 @@ FLATTEST, SHARPEST = 0.0015, 0.05  # 1/m: the curvatures believed when judging h
 class Summit(NamedTuple):
     offset: complex  # from the robot
     farthest: float  # m away, should the hill be flatter in some direction than it has looked
-    spread: float  # m by which bumps and noise may have misplaced it
+    curvature: float  # 1/m, where it is least
 
 
 class SlopeFilter:
@@ -76,29 +78,33 @@ class SlopeFilter:
         self.slope, self._bump, self.mount_error = complex(*x[HILL]), complex(*x[BUMP]), complex(*x[MOUNT])
         self.doubt, self.mount_doubt = max(variances[HILL]) ** 0.5, max(variances[MOUNT]) ** 0.5
 
-    def summit(self) -> Summit:
-        """The top of the fitted quadratic."""
+    def summit(self, slope: complex) -> Summit:
+        """The top of the fitted quadratic, were this the slope here."""
         xx, xy, yy = self._x[CURVATURE].tolist()
         mean, stretch = -(xx + yy) / 2, complex((yy - xx) / 2, -xy)
         strong = min(max(mean + abs(stretch), FLATTEST), SHARPEST)
         weak = min(max(mean - abs(stretch), FLATTEST), SHARPEST)
         axis = (stretch / abs(stretch)) ** 0.5 if stretch else 1.0
-        local = self.slope / axis
+        local = slope / axis
         offset = complex(local.real / strong, local.imag / weak)
         # Across a straight track the curvature is only a guess, and the hill may be a ridge.
         terms = axis.imag**2, -2 * axis.real * axis.imag, axis.real**2
         doubt = abs(self._P[CURVATURE, CURVATURE].dot(terms).dot(terms)) ** 0.5
         farthest = math.hypot(offset.real, local.imag / max(weak - 2 * doubt, weak / 4, FLATTEST))
-        spread = (
-            (BUMP_SHARE * self.roughness.slope + FINEST) / weak * (strong / weak if strong > 2 * weak else 1)
-        )
-        return Summit(offset * axis, farthest, spread if self.roughness.is_measured else math.inf)
+        return Summit(offset * axis, farthest, weak)
+
+    def rises(self, offsets: Array) -> tuple[Array, Array]:
+        """How much higher the hill is at these offsets, and the standard deviation of that."""
+        rows = terms(offsets)[:, 1:]
+        return rows @ self._x[:5], np.sqrt(((rows @ self._P[:5, :5]) * rows).sum(axis=1))
 
     def _predict(self, step: complex, heading: complex, turn: float, dt: float) -> None:
         F, Q, moved, variance = self._F, self._Q, abs(step), self.roughness.variance
         F[0, 2] = F[1, 3] = step.real
         F[0, 3] = F[1, 4] = step.imag
-        Q[CURVATURE, CURVATURE] = CURVATURE_CHANGE**2 * moved * _ROUNDISH
+        Q[CURVATURE, CURVATURE] = moved * (
+            CURVATURE_CHANGE**2 * _ROUNDISH + self.roughness.undulation * _ANY_SHAPE
+        )
         along = math.exp(-moved / BUMP_ALONG - turn / BUMP_TURN)
         across = math.exp(-moved / BUMP_ACROSS - turn / BUMP_TURN)
         F[5, 5], F[5, 6], F[6, 5], F[6, 6] = _stretched(along, across, heading)

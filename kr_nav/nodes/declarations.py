@@ -33,7 +33,7 @@ def declare(node: Node) -> tuple[Parameters, list[str]]:
             continue
         if name not in FIELDS:
             complaints.append(f"parameter '{name}' is unknown and has no effect; {suggestion(name, FIELDS)}")
-        elif parameter.value is not None:
+        elif parameter.value not in (None, "null"):  # as `ros2 param dump` writes an unset list
             given[name] = _plain(parameter)
     parameters = build(Parameters, given, "parameters", base=distribution_defaults())
     for name, field in FIELDS.items():

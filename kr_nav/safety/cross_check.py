@@ -123,7 +123,7 @@ class CrossCheck:
         # A coarse orientation may rest while the robot drives straight, but a live gyro never does.
         should_change = abs(still.turn) > 2 * TURNED and (attitude.tilts.changes or attitude.repeats.is_held)
         if still.time > IMU_PATIENCE and (
-            should_change or (attitude.repeats.was_live and attitude.repeats.is_held)
+            should_change or (attitude.is_raw and attitude.repeats.was_live and attitude.repeats.is_held)
         ):
             self._faults[Imu.topic] = _FROZEN
 

@@ -10,10 +10,10 @@ WARY = 0.8  # share of max_tilt from which the robot slows, so that a stop at th
 SLOWEST = 0.3  # share of its top speed that it keeps at the limit
 
 
-def tilt_fault(tilt: float, parameters: Parameters) -> str:
-    """Why the robot must stop at this tilt, or an empty string."""
+def tilt_fault(tilt: float, leeway: float, parameters: Parameters) -> str:
+    """Why the robot must stop at this tilt, if so. `leeway` is allowed for turning back."""
     text = f"the tilt, {math.degrees(tilt):.1f}°, is over max_tilt, {math.degrees(parameters.max_tilt):.1f}°"
-    return text if tilt > parameters.max_tilt else ""
+    return text if tilt > parameters.max_tilt + leeway else ""
 
 
 def tilt_speed(tilt: float, parameters: Parameters) -> float:

@@ -15,7 +15,7 @@ def hindrances(
     inputs: Inputs, of_guard: list[str], topic: str, obstacles_arrival: float, now: float
 ) -> tuple[list[str], list[str]]:
     """Why f0, which comes from `topic`, cannot be estimated; and why else the robot cannot drive."""
-    timeout = {Goal.topic: math.inf, Sample.topic: SLOW_TIMEOUT}.get(topic)
+    timeout = {Goal.topic: math.inf, Sample.topic: SLOW_TIMEOUT, Fix.topic: SLOW_TIMEOUT}.get(topic)
     of_objective = inputs.problems([Odometry.topic], now) + inputs.problems([topic], now, timeout)
     others = inputs.problems([inputs.lidar.topic], now)
     if others and inputs.lidar.topic == Cloud.topic and not inputs.streams[Cloud.topic].fault:
@@ -33,7 +33,7 @@ def hindrances(
 
 def warnings(inputs: Inputs, now: float) -> tuple[str, ...]:
     found = []
-    if inputs.parameters.objective == "hill":
+    if inputs.parameters.objective == "hill" and inputs.parameters.slope_from == "both":
         found += [
             f"{why} (height comes from slope alone)"
             for why in inputs.problems([Fix.topic], now, SLOW_TIMEOUT)

@@ -28,6 +28,7 @@ class Attitude:
         self.turn_rate: float | None = None  # rad/s, None without a gyro
         self.source = ""  # the field that gave the tilt
         self.repeats, self.tilts = Repeats(), Repeats()  # of the whole message, and of that field
+        self.is_raw = False  # it has a gyro or an accelerometer, whose readings never rest
         self.is_in_g = False  # the accelerometer counts in g, as a Livox's does
         self._gravity, self._weighed = 0.0, 0  # the mean size of its readings, and their number
         self._up: Vector | None = None
@@ -57,6 +58,7 @@ class Attitude:
         else:
             self.source, up = "linear_acceleration", self._from_gravity(force, rate, push, dt)
         given = (imu.orientation if self.source == "orientation" else imu.linear_acceleration) or ()
+        self.is_raw = bool(force or rate)
         self.tilts.take(sum(given), stamp)
         self.repeats.take(
             sum(given) + sum(force or ()) + sum(self._on_base(imu.angular_velocity) or ()), stamp

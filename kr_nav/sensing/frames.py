@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from kr_nav.geometry import Pose
 from kr_nav.sensing.readings import Unusable
@@ -20,10 +21,14 @@ class Frames:
         self.odometry, self.base = "", "base_link"  # as the odometry names them
         self.unmounted: dict[str, str] = {}  # parameter → frame, for sensors assumed to sit at the origin
 
-    def mount(self, name: str, given: Sequence[float], frame: str) -> Sequence[float]:
+    def mount(self, name: str, given: Sequence[float], frame: str, is_vital: bool = True) -> Sequence[float]:
         """Where a sensor sits: as `given` by the parameter of this name, else by TF, else at the origin."""
         if given or frame in ("", self.base):
             return given or IDENTITY
+        if not is_vital:  # the origin will do, so it is neither waited for nor warned of
+            with suppress(Unusable):
+                return self.lookup(self.base, frame) or IDENTITY
+            return IDENTITY
         mount = self.lookup(self.base, frame)
         if mount is None:
             self.unmounted[name] = frame

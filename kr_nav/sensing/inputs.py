@@ -11,6 +11,7 @@ from kr_nav.parameters import Parameters
 from kr_nav.sensing.ego_motion import EgoMotion
 from kr_nav.sensing.frames import Frames, Lookup
 from kr_nav.sensing.goals import Goals
+from kr_nav.sensing.gps import Antenna, Gps
 from kr_nav.sensing.landmarks import Landmarks
 from kr_nav.sensing.lidar import LidarInput
 from kr_nav.sensing.readings import (
@@ -29,6 +30,7 @@ from kr_nav.sensing.stream import REWIND, Stream, Streams
 from kr_nav.sensing.sweep import Sweep
 from kr_nav.sensing.views import has_edges
 
+ABOARD = 1.0  # m from the base
 _BACKWARDS = "header.stamp runs backwards; check that only one node publishes this topic"
 
 
@@ -49,8 +51,11 @@ class Inputs:
         self.landmarks, self.sweeps = Landmarks(self.ego.track), Repeats()
         self.sweep: Sweep | None = None
         self.is_sweep_stale = False  # it is the one before over again
+        self.gps = Gps()
         self.fix: Fix | None = None
+        self.antenna: Antenna | None = None  # what that fix says of the ground
         self.sample: Sample | None = None  # its gradient in the track frame
+        self.sample_place = 0j  # where that was taken
 
     def tick(self, now: float) -> None:
         self.streams.tick(now)
@@ -116,16 +121,21 @@ class Inputs:
             case Odometry():
                 self._take_odometry(reading, stamp)
             case Fix():
-                if reading.status < 0:
-                    raise Unusable(f"status is {reading.status}, no fix; give the antenna a view of the sky")
-                require_finite("altitude", reading.altitude)
+                mount = frames.mount("gps_pose", self.parameters.gps_pose, reading.frame, is_vital=False)
+                self.antenna = self.gps.take(reading, ego.poses_near(stamp)[0], ego.tilt(), mount)
                 self.fix = reading
             case Goal():
                 self.goals.take(reading, stamp, ego.track)
             case Sample():
-                require_finite("vector", reading.value, reading.gradient.real, reading.gradient.imag)
+                parts = reading.gradient.real, reading.gradient.imag
+                require_finite("vector", reading.value, *(() if all(map(math.isnan, parts)) else parts))
                 pose, odometry = ego.poses_near(stamp)
-                frame = pose @ odometry.inverse() @ frames.in_odometry(reading.frame or frames.base, odometry)
+                name = reading.frame or frames.base
+                frame = pose @ odometry.inverse() @ frames.in_odometry(name, odometry)
+                # A value alone is taken where its frame is, if that is a sensor on the robot.
+                is_aboard = math.isnan(parts[0]) and abs(frame.position - pose.position) < ABOARD
+                is_aboard &= name.lstrip("/") != frames.odometry.lstrip("/")
+                self.sample_place = frame.position if is_aboard else pose.position
                 self.sample = Sample(stamp, reading.value, reading.gradient * frame.heading)
             case _:
                 self._take_sweep(self.lidar.sweep_of(reading, stamp, self.parameters))

@@ -6,7 +6,7 @@ import math
 
 HELD = 0.25  # s; a driver may publish faster than its sensor measures, but a value held longer is a repeat
 ROUNDING = 1e-7  # a smaller change is an exact simulation settling down
-STREAK = 10  # changes in a row that show a live signal
+STREAK = 3  # changes in a row that show a live signal
 
 
 class Repeats:

@@ -6,7 +6,6 @@ import pytest
 from kr_nav.estimation.height import Height
 from kr_nav.estimation.slope import SlopeFilter
 from kr_nav.geometry import Pose
-from kr_nav.sensing.readings import Fix
 
 NOISE = np.random.default_rng(0).normal(0, 0.003, (2000, 2)).view(complex)[:, 0]
 
@@ -25,7 +24,7 @@ def test_the_fitted_quadratic_places_the_summit_from_metres_away():
     estimator = SlopeFilter()
     for x, noise in zip(np.arange(-12, -4, 0.025), NOISE):
         estimator.update(Pose(complex(x)), -0.03 * x + noise, 0.0, 0.05)
-    assert estimator.summit().offset == pytest.approx(4, abs=0.3)
+    assert estimator.summit(estimator.slope).offset == pytest.approx(4, abs=0.3)
 
 
 def test_bumps_steeper_than_the_hill_do_not_turn_it_over():
@@ -41,7 +40,7 @@ def climb(altitude, rise=0.1):
     height = Height()
     for metre in np.arange(0, 100, 0.1):
         height.climb(0.1 * rise, 0.1)
-        height.correct(Fix(0.0, 400 + altitude(metre), 1.0))
+        height.correct(400 + altitude(metre), 1.0)
     return height.value
 
 

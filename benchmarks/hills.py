@@ -1,0 +1,94 @@
+"""Does the robot reach the true summit of real ground, and say `arrived` nowhere else?"""
+
+from __future__ import annotations
+
+import argparse
+import math
+import sys
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from benchmarks import cases, terrains
+from benchmarks.running import add_arguments, each_seed, table
+from kr_nav.sim.climb import LocalClimb
+from kr_nav.sim.scenario import Base, Lidar, Scenario
+from kr_nav.sim.score import Result
+from kr_nav.sim.world import build_world
+
+HIGHER, WITHIN = 0.75, 10.0  # m: ground that makes an arrival false
+#: Each case, its number of runs, and its right end: a state and words of the reason.
+CASES = {
+    "knolls": (terrains.knolls, 100, ("arrived", "")),
+    "bench": (terrains.bench, 20, ("arrived", "")),
+    "plain": (terrains.plain, 20, ("arrived", "")),
+    "wall_on_the_flat": (terrains.wall_on_the_flat, 20, ("no_gradient", "")),
+    "chablais3": (cases.own_terrain, 20, ("blocked", "geofence")),
+    "maunga_whau": (terrains.maunga_whau, 20, ("arrived", "")),
+}
+
+
+@dataclass(frozen=True)
+class Trial:
+    result: Result
+    passed: bool
+    is_false: bool  # it said `arrived` with higher ground near
+    ratio: float  # of the path to the straight line from start to end
+    overtilt: float  # degrees past max_tilt
+
+
+def equipped(scenario: Scenario, robot: str, lidar: str) -> Scenario:
+    return replace(scenario, robot=Base(robot), lidar=Lidar(model=lidar))
+
+
+def trial(case: str, robot: str, lidar: str, seed: int) -> Trial:
+    make, _, (state, words) = CASES[case]
+    world = build_world(equipped(make(seed), robot, lidar))
+    climb = LocalClimb(world)
+    result, score, land = climb.run(), climb.simulator.score, world.land
+    end = score.places[-1]
+    around = end + np.linspace(0, WITHIN, 21)[:, None] * np.exp(2j * np.pi * np.arange(72) / 72)
+    is_false = (
+        result.state == "arrived" and land.hill(around[land.holds(around)]).max() > land.hill(end) + HIGHER
+    )
+    if state != "arrived":
+        passed = result.state == state and words in result.reason and not result.contacts
+    elif case == "maunga_whau":  # any summit will do
+        is_on_top = land.hill(land.summit(end)) - land.hill(end) <= 0.3
+        passed = result.state == state and not result.contacts and bool(result.success or is_on_top)
+    else:
+        passed = result.success
+    ratio = result.path_length_m / max(abs(end - world.start.position), 1e-3)
+    return Trial(
+        result, passed, bool(is_false), ratio, math.degrees(score.most_tilt - world.parameters.max_tilt)
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_arguments(parser, CASES)
+    parser.add_argument("--robot", default=Base().base, help="or skid_steer")
+    parser.add_argument("--lidar", default=Lidar().model, help="or rings16, livox")
+    arguments = parser.parse_args()
+    row = table(
+        "Case", "Ended well", "False `arrived`", "Path ratio", "Contacts", "Most past max_tilt", "Mean s"
+    )
+    for case in arguments.cases or CASES:
+        trials = each_seed(partial(trial, case, arguments.robot, arguments.lidar), CASES[case][1], arguments)
+        good = [trial.ratio for trial in trials if trial.passed and trial.result.state == "arrived"]
+        row(
+            case,
+            f"{sum(trial.passed for trial in trials)} of {len(trials)}",
+            sum(trial.is_false for trial in trials),
+            f"{np.mean(good):.2f}" if good else "",
+            sum(trial.result.contacts for trial in trials),
+            f"{max(trial.overtilt for trial in trials):.1f}°",
+            f"{np.mean([trial.result.duration_s for trial in trials]):.0f}",
+        )
+        for failure in (trial.result for trial in trials if not trial.passed or trial.is_false):
+            print(f"{case}, seed {failure.seed}:", *failure.summary().splitlines(), file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main()

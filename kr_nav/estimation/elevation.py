@@ -1,0 +1,97 @@
+"""The heights of the ground nearby, from the robot's own track and the ground that its lidar meets."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kr_nav.arrays import Array
+from kr_nav.estimation.ground_surfaces import surfaces_of
+from kr_nav.geometry import dot
+from kr_nav.sensing.sweep import Sweep
+
+CELL, SIDE = 1.0, 48  # m, and cells to a side of the window that moves with the robot
+REACH = CELL * (SIDE - 4) / 2
+BLUR, TILT_ERROR = 0.02, 0.006  # m of doubt in a height, and more for each metre of range
+DRIFT = 0.004  # m of doubt gained for each metre driven since
+CLOSE, FEWEST = 0.6, 5  # m from the robot's rim, and returns; ground that near would have tilted it
+SAME_LEVEL = 0.3  # m within which two sightings of a surface are of one contour
+UPRIGHT_SHARE = 0.3  # of a surface's returns in the cells of another, which makes the two one
+
+
+class ElevationMap:
+    """Each cell keeps its surest sighting. Cells wrap round, so the far side is forgotten as the robot goes.
+
+    Heights are kept as the IMU gave them, each with its lever: the way to it in the robot frame, summed along
+    the track. An error in the IMU's mounting that is measured later then corrects them all.
+    """
+
+    def __init__(self) -> None:
+        self.places, self.levers = np.full(SIDE**2, 1e9 + 0j), np.zeros(SIDE**2, dtype=complex)
+        self.heights, self._doubts = np.zeros((2, SIDE**2))  # a doubt is less the drift until its sighting
+        self._sightings = np.zeros(SIDE**2, dtype=int)
+        # One plane of beams cannot tell a wall from a hill until the robot is beside it.
+        self._is_wall, self._is_upright = np.zeros((2, SIDE**2), dtype=bool)  # met so; or in line with such
+        self._contours = np.zeros(SIDE**2, dtype=int)  # which each cell was last seen as part of
+        self._count = 0
+
+    def note(self, places: Array, heights: Array, levers: Array, ranges: Array, run: float) -> Array:
+        """Take sightings from `ranges` away, after `run` metres of track. Gives their cells."""
+        cells, doubts = _cells(places), BLUR + TILT_ERROR * ranges - DRIFT * run
+        stale = cells[np.abs(self.places[cells] - places) > 2 * CELL]
+        self._doubts[stale], self._sightings[stale], self._contours[stale] = np.inf, 0, 0
+        self._is_wall[stale] = self._is_upright[stale] = False
+        self._sightings[cells] += 1
+        surer = doubts <= self._doubts[cells]
+        at = cells[surer]
+        self.places[at], self.heights[at], self.levers[at] = places[surer], heights[surer], levers[surer]
+        self._doubts[at] = doubts[surer]
+        return cells
+
+    def take(self, sweep: Sweep, height: float, lever: complex, run: float, radius: float) -> None:
+        """`height`, `lever` and `radius` are the robot's own."""
+        if len(sweep.ground):
+            points, heights, surfaces = sweep.ground[:, 0] + 1j * sweep.ground[:, 1], sweep.ground[:, 2], None
+        elif sweep.lidar_height:
+            beams, surfaces = surfaces_of(sweep)
+            points, heights = sweep.points[beams], sweep.heights[beams]
+        else:
+            return
+        ranges = np.abs(points)
+        if not (near := ranges < REACH).any():
+            return
+        points, ranges = points[near], ranges[near]
+        cells = self.note(sweep.pose.to_world(points), height + heights[near], lever + points, ranges, run)
+        if surfaces is not None:
+            for members in (surfaces[near] == number for number in np.unique(surfaces[near])):
+                is_beside = int((ranges[members] < radius + CLOSE).sum()) >= FEWEST
+                self._judge(cells[members], height + heights[near][members].mean(), is_beside)
+
+    def _judge(self, cells: Array, height: float, is_beside: bool) -> None:
+        """Join a surface to the contour that it continues. If the robot is beside it, all that is a wall."""
+        known, counts = np.unique(self._contours[cells], return_counts=True)
+        contour = known[(counts * (known > 0)).argmax()]
+        same = self._contours == contour
+        if (
+            not contour
+            or same[cells].mean() < UPRIGHT_SHARE
+            or np.abs(self.heights[same] - height).max() > SAME_LEVEL
+        ):
+            contour = self._count = self._count + 1
+        self._contours[cells] = contour
+        if is_beside:
+            self._is_wall |= self._contours == contour
+            self._is_upright |= self._is_wall
+        self._is_upright[cells] |= self._is_wall[cells].mean() > UPRIGHT_SHARE
+
+    def ground(self, place: complex, run: float, error: complex, bias: complex) -> tuple[Array, Array, Array]:
+        """Places, heights and doubts, rid of the slope that the IMU adds in its own frame and the world's."""
+        known = (self._sightings > 1) & ~self._is_upright & (np.abs(self.places - place) < REACH)
+        heights = self.heights[known] - dot(error, self.levers[known]) - dot(bias, self.places[known] - place)
+        return self.places[known], heights, self._doubts[known] + DRIFT * run
+
+    def is_upright(self, place: complex) -> bool:
+        return bool(self._is_upright[_cells(np.array([place]))][0])
+
+
+def _cells(places: Array) -> Array:
+    return ((places.real // CELL % SIDE) * SIDE + places.imag // CELL % SIDE).astype(int)

@@ -1,0 +1,73 @@
+"""From a bench, a knob or the plain, make for higher ground that the terrain model knows of."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from kr_nav.estimation.estimate import Waypoint
+from kr_nav.estimation.terrain import Terrain
+from kr_nav.geometry import dot, unit
+
+MATERIAL = 0.1  # m by which ground must be higher, besides twice the doubt in it
+NEAR = 5.0  # m added to each distance, so that a doubtful bump does not beat the hill behind it
+CLEARED = 0.25  # m above the place that it left, from where the slope cannot lead back there
+BRAKING = 0.15  # share of max_descent that it keeps in hand for turning round
+LEAST_DESCENT = 0.04  # m that bumps and noise may seem to be
+RULED_OUT = math.cos(math.radians(50))  # about a direction that was tried in vain
+SAME_TOP = 6.0  # m within which such a direction holds
+PATH = 1.0  # m to each side of the straight way, within which a known dip lies on it
+
+
+class HigherGround:
+    def __init__(self, terrain: Terrain) -> None:
+        self.terrain = terrain
+        self.waypoint: Waypoint | None = None
+        self.beyond_a_dip = self.is_barred = False  # why ground that is in sight was not reached
+        self._tried: list[tuple[complex, complex]] = []  # from where, and which way
+        self._left, self._drop = 0j, 0.0  # where it set out, and how far it has gone down since
+
+    def follow(self, rise: float, max_descent: float) -> None:
+        """Call every step with the height gained in it."""
+        waypoint = self.waypoint
+        if waypoint is None:
+            return
+        self._drop -= rise
+        if self._drop > max((1 - BRAKING) * max_descent, LEAST_DESCENT):
+            self.beyond_a_dip = True
+        elif self._drop < -CLEARED:
+            self.waypoint, self.beyond_a_dip, self.is_barred = None, False, False
+            return
+        elif self.terrain.map.is_upright(waypoint.place):
+            self.waypoint = None
+            return
+        elif not waypoint.is_over:
+            return
+        self.is_barred |= waypoint.is_barred
+        self.waypoint, self._tried = (
+            None,
+            [*self._tried[-50:], (self._left, unit(waypoint.place - self._left))],
+        )
+
+    def look(self, place: complex, max_descent: float) -> None:
+        """Set out for the ground that gains most for the distance, if there is any."""
+        places, heights, doubts = self.terrain.ground()
+        offsets, gains = places - place, heights - 2 * doubts - MATERIAL
+        distances = np.abs(offsets)
+        for origin, way in self._tried:
+            if abs(origin - place) < SAME_TOP:
+                gains[dot(places - origin, way) > RULED_OUT * np.abs(places - origin)] = 0
+        chosen = ((gains > 0) & (distances > PATH)).nonzero()[0]
+        if len(chosen) and len(dips := offsets[heights + doubts < -max_descent - LEAST_DESCENT]):
+            local = dips * (distances[chosen] / offsets[chosen])[:, None]
+            is_beyond = (
+                (np.abs(local.imag) < PATH) & (local.real > 0) & (local.real < distances[chosen, None])
+            ).any(1)
+            chosen, self.beyond_a_dip = chosen[~is_beyond], self.beyond_a_dip or bool(is_beyond.any())
+        if len(chosen):
+            best = chosen[(np.minimum(gains, CLEARED) / (distances + NEAR))[chosen].argmax()]
+            self.waypoint = Waypoint(
+                complex(places[best]), "making for higher ground that it has seen", is_the_way=True
+            )
+            self._left, self._drop = place, 0.0

@@ -17,6 +17,7 @@ from kr_nav.sensing.sweep import Sweep
 
 WIDEST_JOIN = 0.3  # m between neighbouring returns of one body
 JOIN_NOISE, JOIN_BEAMS = 5, 6  # the same in range noises plus beam spacings, for a face seen 80° aslant
+RECALLED_NOISE = 0.02  # m of roughness in an outline that is drawn from memory
 
 
 class Detector:
@@ -29,19 +30,22 @@ class Detector:
         parameters = self.inputs.parameters
         distances = np.abs(sweep.points - sweep.origin)
         chosen = sweep.hit & (distances <= parameters.detection_range)
-        if parameters.lidar_input == "scan":  # a cloud's ground is already gone
-            chosen &= ~self._ground.find(sweep, distances)
-        found = self._shapes(sweep, chosen, distances) if chosen.any() else Ellipses.of()
-        behind = sweep.behind[np.abs(sweep.behind - sweep.origin) <= parameters.detection_range]
-        if len(behind):
+        if parameters.lidar_input == "scan":
+            found = self._shapes(sweep, chosen & ~self._ground.find(sweep, distances), distances)
+        else:  # the ground is already gone, and only what is seen now has an outline to fit
+            behind = sweep.behind[np.abs(sweep.behind - sweep.origin) <= parameters.detection_range]
             found = Ellipses.join(
-                found, cover(sweep.pose.to_world(behind), np.zeros(len(behind)), BEHIND_CELL / FLAT)
+                self._shapes(sweep, chosen & ~sweep.recalled, distances),
+                _patches(sweep, sweep.points[chosen & sweep.recalled], RECALLED_NOISE),
+                _patches(sweep, behind, BEHIND_CELL / FLAT),
             )
         found = found.moved(sweep.odometry @ sweep.pose.inverse())
         return Shapes(sweep.stamp, found.numbered(np.arange(len(found))))
 
     def _shapes(self, sweep: Sweep, chosen: Array, distances: Array) -> Ellipses:
         """In the track frame."""
+        if not chosen.any():
+            return Ellipses.of()
         noise = self.inputs.parameters.range_noise
         clusters = cluster(
             sweep,
@@ -55,3 +59,7 @@ class Detector:
             patches = cover(lidar.to_world(clusters.points[bare]), clusters.owner[bare], noise)
             found = Ellipses.join(found, patches)
         return found
+
+
+def _patches(sweep: Sweep, points: Array, noise: float) -> Ellipses:
+    return cover(sweep.pose.to_world(points), np.zeros(len(points)), noise) if len(points) else Ellipses.of()

@@ -7,22 +7,20 @@ until rays pass through the place where it was.
 
 from __future__ import annotations
 
-from collections import deque
-
 import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, dot
+from kr_nav.sensing.cloud import drops, footing
 from kr_nav.sensing.cloud.ground import RINGS, ROUGH, SECTORS, Grid, rings_of
 from kr_nav.sensing.cloud.returns import BEARINGS, SPACING, Returns, bearings_of
 
 CELL, CELLS = 0.06, 256  # m; the newest point in each cell of a square so many wide is kept
 LEARNT, RECALLED, KEPT = 4.5, 5.5, 7.5  # m within which points are taken, given back, and kept
 SIZE = 0.04  # m of radius given to each, which closes the gaps between cells
-#: What a sweep that sees through each kind of point counts towards forgetting it. A branch may lie
-#: between two rings for a while, and rays always pass through a lip.
-ROOTED, HANGING, LIP = 1 / 3, 1 / 15, 0.0
-WITNESSES, BESIDE, SWEEPS = 3, 0.25, 5  # sightings of a lip, within so many metres and sweeps, that prove it
+STAND_OFF = 0.25  # m of the same about untrusted ground: a cell that holds a lip counts as seen, and lips crumble
+#: What a sweep that sees through a point counts towards forgetting it. A branch may lie between two rings.
+ROOTED, HANGING = 1 / 3, 1 / 15
 
 _POINT = np.dtype([("place", complex), ("z", float), ("fading", float), ("faded", float)])
 
@@ -32,7 +30,7 @@ class BlindZone:
 
     def __init__(self) -> None:
         self._points = np.zeros(0, _POINT)
-        self._lips: deque[Array] = deque(maxlen=SWEEPS)
+        self._footing = footing.Footing()
         self._lidar, self._slope, self._z = Pose(), 0j, 0.0  # the last is of the ground under the lidar
 
     def follow(self, lidar: Pose, slope: complex) -> None:
@@ -55,38 +53,50 @@ class BlindZone:
         points["faded"] = (points["faded"] + points["fading"]) * is_passed
         self._points = points[(points["faded"] < 0.999) & (ranges < KEPT)]
 
-    def learn(self, places: Array, heights: Array, is_rooted: Array, lips: Array) -> None:
-        """`places` and `lips` are from the lidar. `heights` are what a ray must pass beneath."""
-        self._lips.append(lips := self._lidar.to_world(lips))
-        lips = lips[(np.abs(lips[:, None] - np.concatenate(self._lips)) < BESIDE).sum(axis=1) >= WITNESSES]
-        if not len(places) and not len(lips):
+    def learn_obstacles(self, places: Array, heights: Array, is_rooted: Array) -> None:
+        """`places` are from the lidar. `heights` are what a ray must pass beneath."""
+        if not len(places):
             return
-        seen, edges = np.zeros(len(places), _POINT), np.zeros(len(lips), _POINT)
-        offsets = places * self._lidar.heading
-        seen["place"], seen["z"] = (
-            self._lidar.position + offsets,
-            self._z + dot(self._slope, offsets) + heights,
-        )
+        seen = np.zeros(len(places), _POINT)
+        seen["place"], seen["z"] = self._placed(places, heights)
         seen["fading"] = np.where(is_rooted, ROOTED, HANGING)
-        edges["place"], edges["fading"] = lips, LIP
-        points = np.concatenate([self._points, seen, edges])
-        column, row = (
-            np.floor(part / CELL).astype(int) % CELLS for part in (points["place"].real, points["place"].imag)
-        )
-        keys = (column * CELLS + row) * 2 + (points["fading"] == LIP)
-        newest = np.empty(2 * CELLS**2, np.intp)
+        points = np.concatenate([self._points, seen])
+        cells = points["place"] / CELL
+        keys = np.floor(cells.real).astype(int) % CELLS * CELLS + np.floor(cells.imag).astype(int) % CELLS
+        newest = np.empty(CELLS**2, np.intp)
         newest[keys] = order = np.arange(len(points))
         self._points = points[newest[keys] == order]
 
-    def recall(self) -> Array:
-        """For each bearing, the range of the nearest point, or inf."""
-        places = self._lidar.to_local(self._points["place"])
-        places = places[np.abs(places) < RECALLED]
-        ranges, angles = np.abs(places), np.angle(places)
-        halves = np.maximum(SIZE / np.maximum(ranges, SIZE) - SPACING / 2, 0.0)
-        first, last = (np.floor((angles + np.pi + side * halves) / SPACING).astype(int) for side in (-1, 1))
-        counts = last - first + 1
-        bearings = np.arange(counts.sum()) + np.repeat(last + 1 - counts.cumsum(), counts)
+    def learn_ground(self, returns: Returns, grid: Grid, underfoot: Array, step: float) -> None:
+        """`underfoot` are the places that the robot covers, from the lidar."""
+        chosen = grid.lowest[1:][(grid.is_ground & (grid.ranges < RECALLED))[1:]]
+        places = np.concatenate([returns.places(chosen), underfoot])
+        heights = np.concatenate([returns.heights[chosen], np.zeros(len(underfoot))])
+        lips = self._placed(*drops.lips(returns, grid, step))
+        self._footing.learn(self._lidar.position, self._placed(places, heights), lips, self._slope)
+
+    def recall(self, step: float) -> Array:
+        """For each bearing, the range of the nearest thing that is kept, or inf."""
         nearest = np.full(BEARINGS, np.inf)
-        np.minimum.at(nearest, bearings % BEARINGS, np.repeat(ranges, counts))
+        edges = self._footing.edges(drops.BREAK * step)
+        for places, size, depth in (self._points["place"], SIZE, 0.0), (edges, STAND_OFF, STAND_OFF):
+            if len(places):
+                _draw(nearest, self._lidar.to_local(places), size, depth)
         return nearest
+
+    def _placed(self, places: Array, heights: Array) -> tuple[Array, Array]:
+        offsets = places * self._lidar.heading
+        return self._lidar.position + offsets, self._z + dot(self._slope, offsets) + heights
+
+
+def _draw(nearest: Array, places: Array, size: float, depth: float) -> None:
+    """Lower each bearing's range to that of any ellipse on it, with these semi-axes across and along it."""
+    places = places[np.abs(places) < RECALLED]
+    ranges, angles = np.maximum(np.abs(places), 2 * size), (np.angle(places) + np.pi) / SPACING
+    halves = size / ranges / SPACING
+    first, last = (np.floor(angles + side * np.maximum(halves - 0.5, 0.0)).astype(int) for side in (-1, 1))
+    counts = last - first + 1
+    owners = np.repeat(np.arange(len(counts)), counts)
+    bearings = np.arange(len(owners)) + (last + 1 - counts.cumsum())[owners]
+    aside = (bearings + 0.5 - angles[owners]) / halves[owners]
+    np.minimum.at(nearest, bearings % BEARINGS, ranges[owners] - depth * np.sqrt(np.maximum(1 - aside**2, 0.0)))

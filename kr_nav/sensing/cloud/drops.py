@@ -18,12 +18,12 @@ LIP = 0.6  # m before the ray's crossing within which the ground must be seen
 BASELINE = 4  # rings, about 0.6 m, over which the slope up to a lip is taken
 RIM = 0.9  # m behind a ditch's far wall within which the ground must resume
 SHELF, DESCENDING = 5.0, -0.03  # m, and slope: a ray that runs farther and no lower may have crossed a bench
+BREAK = 2.5  # steps by which the ground beyond must pass beneath the lip; a hummock's falls short by less
 NEAR = 3.5  # m; a lip farther off is placed too poorly
-EARLY = 0.1  # m by which a lip is put before the crossing, which is always beyond it
 
 
-def lips(returns: Returns, grid: Grid, step: float) -> Array:
-    """Places from the lidar, beyond which the ground is more than `step` lower."""
+def lips(returns: Returns, grid: Grid, step: float) -> tuple[Array, Array]:
+    """Places from the lidar, and their heights, beyond which the ground is more than `step` lower."""
     low, ranges = grid.low, grid.ranges
     rings, sectors = np.nonzero(
         grid.is_rooted[1:-1] & (low[1:-1] < np.take_along_axis(low, grid.before[:-2], 0) - step / 2)
@@ -38,17 +38,18 @@ def lips(returns: Returns, grid: Grid, step: float) -> Array:
     angle = incline - ray
     crossing = start + (returns.eye + ray * start - height) / np.maximum(angle, 0.01)
     at_crossing = height + incline * (crossing - start)
-    is_deep = (angle * (landing - crossing) > step) & (crossing < NEAR)
+    is_deep = (angle * (landing - crossing) > step) & (np.abs(crossing) < NEAR)
 
     after = grid.after[rings + 1, sectors]
     resumes, beyond = after < RINGS, (np.minimum(after, RINGS - 1), sectors)
     run, rise = ranges[beyond] - landing, np.where(resumes, low[beyond], 0.0) - depth
     onward = np.where(resumes, rise / np.maximum(run, 0.01), -plane)  # level, if nothing is seen
-    is_broken = at_crossing - (depth - onward * (landing - crossing)) > step
+    is_broken = at_crossing - (depth - onward * (landing - crossing)) > BREAK * step
     is_drop = (angle > STEEP) & (np.abs(crossing - start) < LIP) & (start > 0) & is_broken
     is_drop &= (landing - crossing < SHELF) | (ray + plane < DESCENDING)
     is_ditch = grid.is_wall[rings, sectors] & resumes & (run < RIM) & (rise > step)
-    return (ways * (crossing - EARLY))[is_deep & (is_drop | is_ditch)]
+    found = is_deep & (is_drop | is_ditch)
+    return (ways * crossing)[found], at_crossing[found]
 
 
 def _approach(grid: Grid, rings: Array, sectors: Array) -> tuple[Array, Array, Array]:
@@ -64,8 +65,8 @@ def _approach(grid: Grid, rings: Array, sectors: Array) -> tuple[Array, Array, A
     earlier = grid.before[np.maximum(rings - BASELINE, 0), sectors], sectors
     start, height = grid.ranges[rings, sectors], grid.low[rings, sectors]
     run = np.maximum(start - grid.ranges[earlier], 0.01)
-    # The lower of two lines, so that the far side of a stone is no drop.
-    incline = np.minimum(
-        (height - grid.low[earlier]) / run, grid.low[earlier] / np.maximum(grid.ranges[earlier], 0.01)
-    )
-    return start, grid.low[earlier] + incline * run, incline
+    # The lowest of three lines: as seen; as before, so that the back of a stone is no drop; and along a
+    # crest that curves evenly away from the robot's plane.
+    seen, before = (height - grid.low[earlier]) / run, grid.low[earlier] / np.maximum(grid.ranges[earlier], 0.01)
+    incline = np.minimum(seen, before)
+    return start, grid.low[earlier] + incline * run, np.minimum(incline, 2 * height / np.maximum(start, 0.01))

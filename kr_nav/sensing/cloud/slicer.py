@@ -12,7 +12,7 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, dot, rotation
 from kr_nav.parameters import Parameters
-from kr_nav.sensing.cloud import blind_zone, drops, ground
+from kr_nav.sensing.cloud import blind_zone, ground
 from kr_nav.sensing.cloud import returns as levelling
 from kr_nav.sensing.cloud.ground import RINGS, SECTORS, Grid
 from kr_nav.sensing.cloud.rain import Rain
@@ -30,6 +30,7 @@ NARROW, PLENTY = 0.55, 50  # share of the circle, and cells of ground in it, tha
 UNMOUNTED = 0.02  # m; a lidar that is said to be lower than this has not been given its height
 
 _WAYS = np.exp(1j * (SPACING * (np.arange(BEARINGS) + 0.5) - math.pi))
+_UNDERFOOT = np.outer([0.3, 0.7], _WAYS[::20]).ravel()
 
 
 class Slicer:
@@ -98,9 +99,11 @@ class Slicer:
         low = _losable(returns, grid, found[returns.ranges[found] < blind_zone.LEARNT])
         is_rooted, floor = grid.is_rooted.ravel()[grid.cells[low]], grid.floor.ravel()[grid.cells[low]]
         heights = np.where(is_rooted, floor + step, returns.heights[low])
-        memory.learn(returns.places(low), heights, is_rooted, drops.lips(returns, grid, step))
+        memory.learn_obstacles(returns.places(low), heights, is_rooted)
+        underfoot = parameters.robot_radius * _UNDERFOOT - sweep.origin
+        memory.learn_ground(returns, grid, underfoot, step)
 
-        ranges = memory.recall()
+        ranges = memory.recall(step)
         recalled = ranges < np.where(sweep.hit, np.abs(sweep.points - sweep.origin) - NEARER, np.inf)
         points = np.where(recalled, sweep.origin + _WAYS * np.minimum(ranges, REACH), sweep.points)
         return replace(

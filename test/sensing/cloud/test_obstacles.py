@@ -1,0 +1,118 @@
+"""What a 3-D lidar makes an obstacle of, and what it does not, against the simulator's geometry."""
+
+import math
+
+import numpy as np
+import pytest
+from scenes import CloudScene
+
+from kr_nav.sim.scenario import Ditch, Log, Obstacle, Start, Terrain
+
+both_lidars = pytest.mark.parametrize("model", ["rings16", "livox"])
+
+
+def on_profile(tmp_path, height_at, model="rings16", **parts):
+    """Ground whose height depends on x alone."""
+    np.savetxt(path := tmp_path / "ground.csv", np.tile(height_at(np.arange(-20, 20.1, 0.2)), (201, 1)), delimiter=",")
+    terrain = Terrain(grid=str(path), cell=0.2, origin=(-20.0, -20.0))
+    return CloudScene(model, terrain=terrain, start=Start((-10.0, 10.0)), **parts)
+
+
+def is_barred(scene, x):
+    """No gap within a metre of the x axis, about this x, lets the robot's radius through."""
+    line = x + np.linspace(-0.5, 0.1, 13) + 1j * np.linspace(-1, 1, 11)[:, None]
+    return bool((scene.gaps(*line.ravel()).reshape(line.shape).min(axis=1) < 0.15).all())
+
+
+@both_lidars
+def test_a_trunk_is_a_circle_of_its_size(model):
+    scene = CloudScene(model, obstacles=(Obstacle((2.5, 1.0), (0.2,)),))
+    scene.drive(0j, 0.5 + 0j)
+    assert scene.obstacles.center == pytest.approx([2.5 + 1j], abs=0.03)
+    assert scene.obstacles.a == scene.obstacles.b == pytest.approx(0.2, abs=0.02)
+
+
+@both_lidars
+@pytest.mark.parametrize(
+    ("height", "thickness", "is_in_the_way"),
+    [(0.08, None, False), (0.2, None, True), (0.35, 0.04, True), (0.56, 0.04, True), (0.9, 0.1, False)],
+)
+def test_only_what_is_between_a_step_and_the_robots_height_bars_the_way(model, height, thickness, is_in_the_way):
+    scene = CloudScene(model, logs=(Log((0.0, -2.0, 0.0, 2.0), height, thickness),))
+    scene.drive(-3 + 0j, -0.5 + 0j)
+    assert is_barred(scene, 0.0) if is_in_the_way else not len(scene.obstacles)
+
+
+def test_step_height_says_what_is_driven_over():
+    scene = CloudScene(parameters={"step_height": 0.3}, logs=(Log((0.0, -2.0, 0.0, 2.0), 0.2),))
+    scene.drive(-2.6 + 0j, -1.4 + 0j)
+    assert not len(scene.obstacles)
+
+
+def test_a_log_in_the_blind_zone_is_kept_and_the_guard_knows_of_it():
+    scene = CloudScene(logs=(Log((0.0, -1.0, 0.0, 1.0), 0.2),))
+    scene.drive(-2.5 + 0j, -0.45 + 0j)
+    for turn in range(40):
+        sweep = scene.look(-0.45 + 0j, 0.15 * turn)
+    assert not (sweep.hit & ~sweep.recalled).any()
+    assert is_barred(scene, 0.0)
+    assert scene.step().clearance == pytest.approx(0.45 - 0.1 - 0.25, abs=0.05)
+
+
+@pytest.mark.parametrize("thickness", [None, 0.05])
+def test_what_has_been_taken_away_is_forgotten_where_the_lidar_can_tell(thickness):
+    scene = CloudScene(logs=(Log((0.0, -1.0, 0.0, 1.0), 0.3, thickness),))
+    scene.drive(-2.7 + 0j, -2.2 + 0j)
+    assert is_barred(scene, 0.0)
+    scene.caster = CloudScene(obstacles=(Obstacle((9.0, 9.0), (0.3,)),)).caster
+    for _ in range(25):
+        scene.look(-2.2 + 0j)
+    assert not len(scene.obstacles)
+
+
+@both_lidars
+@pytest.mark.parametrize("degrees", [0, 10, 15])
+@pytest.mark.parametrize(("width", "depth"), [(1.0, 0.5), (15.0, 1.0)])
+def test_a_ditch_or_a_drop_bars_the_way_from_its_lip(tmp_path, model, degrees, width, depth):
+    ditch = Ditch((width / 2, -10.0, width / 2, 10.0), width, depth)
+    scene = on_profile(tmp_path, lambda x: x * math.tan(math.radians(degrees)), model, ditches=(ditch,))
+    scene.drive(-3.5 + 0j, -0.7 + 0j)
+    assert is_barred(scene, 0.0)
+    assert scene.gaps(-0.7)[0] > 0.3
+
+
+PROFILES = {
+    "a slope at the tilt limit": lambda x: 0.6 * x,
+    "the foot of a steep slope": lambda x: 0.5 * np.maximum(x, 0),
+    "a round crest": lambda x: -0.5 * np.hypot(x, 3),
+    "a sharp crest onto a plateau": lambda x: 0.35 * np.minimum(x, 0),
+    "a bench": lambda x: 0.18 * (np.minimum(x, 0) + np.maximum(x - 6, 0)),
+    "a gentle way down": lambda x: -0.15 * np.maximum(x, 0),
+}
+
+
+@both_lidars
+@pytest.mark.parametrize("name", PROFILES)
+def test_drivable_ground_leaves_the_way_ahead_clear(tmp_path, model, name):
+    scene = on_profile(tmp_path, PROFILES[name], model)
+    for x in np.arange(-4, 0.5, 0.1):
+        scene.look(complex(x))
+        assert scene.gaps(x + 0.5, x + 1).min() > 0.3 and "points" not in scene.step().reason
+
+
+@both_lidars
+def test_a_steep_bank_bars_the_way(tmp_path, model):
+    scene = on_profile(tmp_path, lambda x: np.clip(1.4 * x, 0, 1.5), model)
+    scene.drive(-3 + 0j, -1.5 + 0j)
+    assert is_barred(scene, 0.3)
+
+
+@both_lidars
+def test_the_sample_of_the_ground_is_small_far_reaching_and_true(tmp_path, model):
+    def height_at(x):
+        return 0.1 * x + 0.01 * x**2
+
+    trunks = tuple(Obstacle((x, 0.3 * x - 2), (0.25,)) for x in np.arange(-9.0, 10.0, 2.0).tolist())
+    x, _, heights = on_profile(tmp_path, height_at, model, obstacles=trunks).look(0j).ground.T
+    assert 50 < len(x) < 600 and x.max() > 15
+    assert np.percentile(np.abs(heights - height_at(x)), 95) < 0.03

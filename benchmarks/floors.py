@@ -54,7 +54,9 @@ def trial(case: str, model: str, seed: int) -> tuple[Result, bool, bool]:
     climb = LocalClimb(world := build_world(scenario_of(case, model, seed)))
     score = climb.simulator.score
     result = trials.finish(climb, lambda frame: score.contacts > 0)
-    has_way = result.success or (not world.scenario.parameters.max_detour < 100 and math.isfinite(shortest_way(world)))
+    has_way = result.success or (
+        not world.scenario.parameters.max_detour < 100 and math.isfinite(shortest_way(world))
+    )
     return result, score.mishap == "in a ditch", has_way
 
 
@@ -62,11 +64,15 @@ def main() -> None:
     parser = trials.parser_for(__doc__, CASES)
     parser.add_argument("--lidars", nargs="+", default=["rings16", "livox", "plane"], metavar="MODEL")
     arguments = parser.parse_args()
-    trials.print_heading("Case", "Lidar", "Arrived, with a way", "Blocked, without", "Touched", "Fell in", "Mean s")
+    trials.print_heading(
+        "Case", "Lidar", "Arrived, with a way", "Blocked, without", "Touched", "Fell in", "Mean s"
+    )
     for case in arguments.cases:
         for model in arguments.lidars:
             runs = trials.over_seeds(partial(trial, case, model), CASES[case][1], arguments)
-            fair, others = ([result for result, _, has_way in runs if has_way == wanted] for wanted in (True, False))
+            fair, others = (
+                [result for result, _, has_way in runs if has_way == wanted] for wanted in (True, False)
+            )
             times = [result.duration_s for result in fair if result.success]
             trials.print_row(
                 case,
@@ -78,7 +84,9 @@ def main() -> None:
                 f"{np.mean(times):.0f}" if times else "",
             )
             if model != "plane":
-                trials.tell_failures(f"{case} with {model}", fair + [r for r in others if r.state != "blocked"])
+                trials.tell_failures(
+                    f"{case} with {model}", fair + [r for r in others if r.state != "blocked"]
+                )
 
 
 if __name__ == "__main__":

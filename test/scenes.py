@@ -72,10 +72,15 @@ class CloudScene(Scene):
         mount, slope = self.world.robot.lidar_pose, self.world.land.slope(place) * np.exp(-1j * yaw)
         pitch = -math.atan(slope.real)
         roll = math.atan(slope.imag * math.cos(pitch))
-        turned, base = rotation(roll, pitch, yaw), (place.real, place.imag, float(self.world.land.hill(place)))
+        turned, base = (
+            rotation(roll, pitch, yaw),
+            (place.real, place.imag, float(self.world.land.hill(place))),
+        )
         beams = pattern(self.world.scenario.lidar.filled(), round(10 * self.now))[0]
         rays = (turned @ rotation(*mount[3:]) @ beams).astype(np.float32)
-        ranges = self.caster.cast(base + turned @ mount[:3], rays) + self.random.normal(0, 0.01, beams.shape[1])
+        ranges = self.caster.cast(base + turned @ mount[:3], rays) + self.random.normal(
+            0, 0.01, beams.shape[1]
+        )
         for reading in (
             Imu(self.now, quaternion(roll, pitch, 0.0)),
             Odometry(self.now, (at.real, at.imag, base[2]), quaternion(0.0, 0.0, yaw)),

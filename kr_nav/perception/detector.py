@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from kr_nav.arrays import Array
@@ -18,6 +20,7 @@ from kr_nav.sensing.sweep import Sweep
 WIDEST_JOIN = 0.3  # m between neighbouring returns of one body
 JOIN_NOISE, JOIN_BEAMS = 5, 6  # the same in range noises plus beam spacings, for a face seen 80° aslant
 RECALLED_NOISE = 0.02  # m of roughness in an outline that is drawn from memory
+SLIGHTEST = 0.03  # m of semi-axis for a cloud's patches; slighter ones pile up, and are never seen through
 
 
 class Detector:
@@ -39,6 +42,8 @@ class Detector:
                 _patches(sweep, sweep.points[chosen & sweep.recalled], RECALLED_NOISE),
                 _patches(sweep, behind, BEHIND_CELL / FLAT),
             )
+            least = SLIGHTEST * (found.weight == 0)
+            found = replace(found, a=np.maximum(found.a, least), b=np.maximum(found.b, least))
         found = found.moved(sweep.odometry @ sweep.pose.inverse())
         return Shapes(sweep.stamp, found.numbered(np.arange(len(found))))
 

@@ -12,13 +12,15 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, dot
 from kr_nav.sensing.cloud import drops, footing
-from kr_nav.sensing.cloud.ground import RINGS, ROUGH, SECTORS, Grid, rings_of
+from kr_nav.sensing.cloud.ground import ROUGH, SECTORS, Grid, rings_of
 from kr_nav.sensing.cloud.returns import BEARINGS, SPACING, Returns, bearings_of
 
 CELL, CELLS = 0.06, 256  # m; the newest point in each cell of a square so many wide is kept
 LEARNT, RECALLED, KEPT = 4.5, 5.5, 7.5  # m within which points are taken, given back, and kept
 SIZE = 0.04  # m of radius given to each, which closes the gaps between cells
-STAND_OFF = 0.25  # m of the same about untrusted ground: a cell that holds a lip counts as seen, and lips crumble
+STAND_OFF = (
+    0.25  # m of the same about untrusted ground: a cell that holds a lip counts as seen, and lips crumble
+)
 #: What a sweep that sees through a point counts towards forgetting it. A branch may lie between two rings.
 ROOTED, HANGING = 1 / 3, 1 / 15
 
@@ -46,7 +48,7 @@ class BlindZone:
         offsets = points["place"] - self._lidar.position
         ranges, sectors = np.abs(offsets) + 1e-6, bearings_of(np.angle(offsets / self._lidar.heading)) >> 1
         rays = (points["z"] - self._z - dot(self._slope, offsets) - returns.eye) / ranges
-        rings = np.minimum(rings_of(ranges) + 1, RINGS - 1)
+        rings = rings_of(ranges + CELL)
         under = np.maximum.reduce([grid.under[rings, (sectors + aside) % SECTORS] for aside in (-1, 0, 1)])
         highest = ((returns.heights - returns.eye) / returns.ranges).max()
         is_passed = (under + ROUGH / ranges < rays) & (rays + ROUGH / ranges < highest)
@@ -99,4 +101,6 @@ def _draw(nearest: Array, places: Array, size: float, depth: float) -> None:
     owners = np.repeat(np.arange(len(counts)), counts)
     bearings = np.arange(len(owners)) + (last + 1 - counts.cumsum())[owners]
     aside = (bearings + 0.5 - angles[owners]) / halves[owners]
-    np.minimum.at(nearest, bearings % BEARINGS, ranges[owners] - depth * np.sqrt(np.maximum(1 - aside**2, 0.0)))
+    np.minimum.at(
+        nearest, bearings % BEARINGS, ranges[owners] - depth * np.sqrt(np.maximum(1 - aside**2, 0.0))
+    )

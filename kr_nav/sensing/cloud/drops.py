@@ -17,8 +17,9 @@ STEEP = 0.16  # slope of a ray to the ground; a crest lets a shallower one pass
 LIP = 0.6  # m before the ray's crossing within which the ground must be seen
 BASELINE = 4  # rings, about 0.6 m, over which the slope up to a lip is taken
 RIM = 0.9  # m behind a ditch's far wall within which the ground must resume
-SHELF, DESCENDING = 5.0, -0.03  # m, and slope: a ray that runs farther and no lower may have crossed a bench
+SHELF = 5.0  # m; a ray that runs farther, and lands no lower than the lip, may have crossed a bench
 BREAK = 2.5  # steps by which the ground beyond must pass beneath the lip; a hummock's falls short by less
+SHEER = 0.6  # and the share of the ray's depth, as it lands, that this fall must be
 NEAR = 3.5  # m; a lip farther off is placed too poorly
 
 
@@ -44,9 +45,10 @@ def lips(returns: Returns, grid: Grid, step: float) -> tuple[Array, Array]:
     resumes, beyond = after < RINGS, (np.minimum(after, RINGS - 1), sectors)
     run, rise = ranges[beyond] - landing, np.where(resumes, low[beyond], 0.0) - depth
     onward = np.where(resumes, rise / np.maximum(run, 0.01), -plane)  # level, if nothing is seen
-    is_broken = at_crossing - (depth - onward * (landing - crossing)) > BREAK * step
+    fall = at_crossing - (depth - onward * (landing - crossing))
+    is_broken = fall > np.maximum(BREAK * step, SHEER * angle * (landing - crossing))
     is_drop = (angle > STEEP) & (np.abs(crossing - start) < LIP) & (start > 0) & is_broken
-    is_drop &= (landing - crossing < SHELF) | (ray + plane < DESCENDING)
+    is_drop &= (landing - crossing < SHELF) | ((ray + plane) * (landing - crossing) < -BREAK * step)
     is_ditch = grid.is_wall[rings, sectors] & resumes & (run < RIM) & (rise > step)
     found = is_deep & (is_drop | is_ditch)
     return (ways * crossing)[found], at_crossing[found]
@@ -67,6 +69,9 @@ def _approach(grid: Grid, rings: Array, sectors: Array) -> tuple[Array, Array, A
     run = np.maximum(start - grid.ranges[earlier], 0.01)
     # The lowest of three lines: as seen; as before, so that the back of a stone is no drop; and along a
     # crest that curves evenly away from the robot's plane.
-    seen, before = (height - grid.low[earlier]) / run, grid.low[earlier] / np.maximum(grid.ranges[earlier], 0.01)
+    seen, before = (
+        (height - grid.low[earlier]) / run,
+        grid.low[earlier] / np.maximum(grid.ranges[earlier], 0.01),
+    )
     incline = np.minimum(seen, before)
     return start, grid.low[earlier] + incline * run, np.minimum(incline, 2 * height / np.maximum(start, 0.01))

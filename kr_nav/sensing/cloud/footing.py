@@ -33,14 +33,18 @@ class Footing:
         self._wanted = np.full((CELLS, CELLS), -np.inf)  # its height near a lip, were there no hollow
         self._lips: deque[Array] = deque(maxlen=SWEEPS)
 
-    def learn(self, robot: complex, ground: tuple[Array, Array], lips: tuple[Array, Array], slope: complex) -> None:
+    def learn(
+        self, robot: complex, ground: tuple[Array, Array], lips: tuple[Array, Array], slope: complex
+    ) -> None:
         """Each is places and their heights. The ground about a lip should have the robot's `slope`."""
         self._follow(robot)
         self._ground.put(self._cells(ground[0]), ground[1])
         places, heights = lips
         self._lips.append(places)
         is_proven = (np.abs(places[:, None] - np.concatenate(self._lips)) < BESIDE).sum(axis=1) >= WITNESSES
-        self._wanted.put(self._cells(places[is_proven])[:, None] + _DISC, heights[is_proven, None] + dot(slope, _OFFSETS))
+        self._wanted.put(
+            self._cells(places[is_proven])[:, None] + _DISC, heights[is_proven, None] + dot(slope, _OFFSETS)
+        )
 
     def edges(self, depth: float) -> Array:
         """The middles of the cells that bound what is unseen near a lip, or over `depth` below it."""

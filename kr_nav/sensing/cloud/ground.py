@@ -46,6 +46,7 @@ class Grid:
     under: Array  # the least slope of any ray that ends farther out
     is_rooted: Array  # it is not seen to hang in the air
     is_wall: Array
+    is_smooth: Array  # it could be ground
     is_ground: Array
     before: Array  # the ring of the last ground up to and with this cell
     after: Array  # of the first from this cell on, or RINGS
@@ -72,7 +73,6 @@ def segment(returns: Returns, parameters: Parameters, fewest: int = 1) -> Grid:
     is_rooted = (low < np.inf) & (low <= returns.eye + (under + ROUGHER) * ranges + ROUGH)
     if fewest > 1:
         is_rooted &= np.bincount(cells, minlength=len(flat)).reshape(low.shape) >= fewest
-    is_rooted &= ~_aloft(np.where(is_rooted, rays, -2.0))
     low[0], ranges[0], is_rooted[0] = 0.0, 0.0, True
 
     # How far each cell stands above the steepest way up from those before it.
@@ -82,14 +82,29 @@ def segment(returns: Returns, parameters: Parameters, fewest: int = 1) -> Grid:
     climbs[0] = 0.0
     climbs = np.where(is_rooted, climbs, 1e3)
     excess = climbs - np.minimum.accumulate(climbs)
-    is_ground = is_rooted & ~is_wall & (excess < ROUGH)
+    is_smooth = is_rooted & ~is_wall & (excess < ROUGH)
+    # What is smooth and aloft may be a crown or a hillside, and is taken for neither obstacle nor ground.
+    is_rooted[1:] &= ~_aloft(np.where(is_rooted, rays, -2.0)[1:])
+    is_ground = is_smooth & is_rooted
 
     before = np.maximum.accumulate(is_ground * _RING)
     after = np.minimum.accumulate(np.where(is_ground, _RING, RINGS)[::-1])[::-1]
     floor, incline = _between(low, ranges, before, after)
-    floor = np.where(is_ground, low, np.minimum(floor, low - excess * is_rooted))
+    floor = np.where(is_smooth, low, np.minimum(floor, low - excess * is_rooted))
     return Grid(
-        cells, lowest, low, ranges, under, is_rooted, is_wall, is_ground, before, after, floor, incline
+        cells,
+        lowest,
+        low,
+        ranges,
+        under,
+        is_rooted,
+        is_wall,
+        is_smooth,
+        is_ground,
+        before,
+        after,
+        floor,
+        incline,
     )
 
 
@@ -100,7 +115,7 @@ def standing(returns: Returns, grid: Grid, parameters: Parameters) -> Array:
     cells = grid.cells[found]
     outwards = returns.ranges[found] - grid.ranges.ravel()[cells]
     allowed = np.where(
-        grid.is_ground.ravel()[cells],
+        grid.is_smooth.ravel()[cells],
         WALL * _apart(returns, found, grid.lowest.ravel()[cells]),
         np.maximum(grid.incline.ravel()[cells] * outwards, 0.0),
     )
@@ -130,7 +145,7 @@ def _walls(returns: Returns, cells: Array, lowest: Array, rises: Array) -> Array
 
 def _aloft(rays: Array) -> Array:
     """A crown beyond a crest has no ray that ends behind it, but it has a gap beneath it."""
-    is_high, leaps = rays > 0, np.zeros(rays.shape, dtype=bool)
+    is_high, leaps = rays > 0, np.ones(rays.shape, dtype=bool)
     leaps[1:] = rays[1:] - np.maximum.accumulate(rays)[:-1] > GAP
     return is_high & np.logical_or.accumulate(leaps & is_high)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -16,7 +17,7 @@ from kr_nav.sensing.sweep import Sweep
 NEAR = 3.0  # m within which they are counted and sifted; farther off, a real thing may give one return
 LET_THROUGH = 2.0  # false cells in a sweep, which are left to the evidence of later sweeps
 SURE = 2  # more returns than the fewest, with which a cell needs no such evidence
-MOST = 7  # returns that a cell may be asked for: a stem 2 cm thick gives about so many at 1.5 m
+DOWNPOUR = 0.2  # specks to a cell, above which a thin stem would be taken for more of them
 SHOWN = 200  # specks passed on, to be drawn
 
 _NEAR_RINGS = int(rings_of(np.array(NEAR)))
@@ -44,8 +45,9 @@ class Rain:
             density if math.isnan(self._density) else self._density + SETTLING * (density - self._density)
         )
         self.fewest = next(
-            (n for n in range(1, MOST + 1) if _CELLS * self._density**n / math.factorial(n) < LET_THROUGH),
-            MOST + 1,
+            n
+            for n in itertools.count(1)
+            if _CELLS * min(self._density, 1) ** n / math.factorial(n) < LET_THROUGH
         )
         counts = counts[cells]
         is_kept = (counts >= self.fewest) | (cells >= SECTORS + _CELLS)
@@ -59,5 +61,5 @@ class Rain:
             sweep,
             doubtful=np.append(sweep.doubtful, specks),
             discarded=self._share + (1 - self._share) * sweep.discarded,
-            is_blinded=sweep.is_blinded or self.fewest > MOST,
+            is_blinded=sweep.is_blinded or self._density > DOWNPOUR,
         )

@@ -98,7 +98,7 @@ class Slicer:
         memory.forget(returns, grid)
         low = _losable(returns, grid, found[returns.ranges[found] < blind_zone.LEARNT])
         is_rooted, floor = grid.is_rooted.ravel()[grid.cells[low]], grid.floor.ravel()[grid.cells[low]]
-        heights = np.where(is_rooted, floor + step, returns.heights[low])
+        heights = np.where(is_rooted, floor + step + ground.ROUGH, returns.heights[low])
         memory.learn_obstacles(returns.places(low), heights, is_rooted)
         underfoot = parameters.robot_radius * _UNDERFOOT - sweep.origin
         memory.learn_ground(returns, grid, underfoot, step)

@@ -13,7 +13,11 @@ both_lidars = pytest.mark.parametrize("model", ["rings16", "livox"])
 
 def on_profile(tmp_path, height_at, model="rings16", **parts):
     """Ground whose height depends on x alone."""
-    np.savetxt(path := tmp_path / "ground.csv", np.tile(height_at(np.arange(-20, 20.1, 0.2)), (201, 1)), delimiter=",")
+    np.savetxt(
+        path := tmp_path / "ground.csv",
+        np.tile(height_at(np.arange(-20, 20.1, 0.2)), (201, 1)),
+        delimiter=",",
+    )
     terrain = Terrain(grid=str(path), cell=0.2, origin=(-20.0, -20.0))
     return CloudScene(model, terrain=terrain, start=Start((-10.0, 10.0)), **parts)
 
@@ -37,7 +41,9 @@ def test_a_trunk_is_a_circle_of_its_size(model):
     ("height", "thickness", "is_in_the_way"),
     [(0.08, None, False), (0.2, None, True), (0.35, 0.04, True), (0.56, 0.04, True), (0.9, 0.1, False)],
 )
-def test_only_what_is_between_a_step_and_the_robots_height_bars_the_way(model, height, thickness, is_in_the_way):
+def test_only_what_is_between_a_step_and_the_robots_height_bars_the_way(
+    model, height, thickness, is_in_the_way
+):
     scene = CloudScene(model, logs=(Log((0.0, -2.0, 0.0, 2.0), height, thickness),))
     scene.drive(-3 + 0j, -0.5 + 0j)
     assert is_barred(scene, 0.0) if is_in_the_way else not len(scene.obstacles)

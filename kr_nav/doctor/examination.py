@@ -13,6 +13,7 @@ from kr_nav.doctor.capture import Capture
 from kr_nav.doctor.findings import FAIL, OK, WARN, Finding, Report
 from kr_nav.doctor.traffic import TWISTS, Input, clock, command, orders, traffic
 from kr_nav.doctor.trial import Trial
+from kr_nav.estimation.hill import POOREST
 from kr_nav.geometry import tilt_of, up_of
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.attitude import GRAVITY
@@ -36,8 +37,11 @@ def examine(capture: Capture, given: Parameters) -> Report:
         sweeps: [*of_driver, *trial.mount("lidar_pose", sweeps.topic), *lidar.view(trial), *of_timing],
         Imu: [*trial.mount("imu_pose", Imu.topic), *_tilt(trial), *_lie(capture, trial)],
         Odometry: [],
-        Fix: [*trial.mount("gps_pose", Fix.topic), *_receiver(trial)],
+        Fix: [*trial.mount("gps_pose", Fix.topic), *_receiver(trial, climbs_by is Fix)],
     }
+    if climbs_by is Fix and not any(isinstance(reading, Imu) for _, reading in capture.readings):
+        del details[Imu]
+        findings.append(Finding(WARN, Imu.topic, "there is none, so max_tilt cannot stop the robot"))
     for kind in details:
         level = FAIL if kind in (sweeps, Odometry, climbs_by) else WARN
         findings += traffic(capture, kind, level, parameters, trial.inputs.lidar.lag * (kind is sweeps))
@@ -47,11 +51,23 @@ def examine(capture: Capture, given: Parameters) -> Report:
     return Report(parameters, findings)
 
 
-def _receiver(trial: Trial) -> Iterator[Finding]:
-    if fixes := trial.used[Fix.topic]:
-        variance = fixes[-1].variance
-        claim = f"it claims {math.sqrt(variance):.2f} m" if variance > 0 else "it states no accuracy"
-        yield Finding(OK, Fix.topic, f"heights span {np.ptp([fix.altitude for fix in fixes]):.2f} m; {claim}")
+def _receiver(trial: Trial, is_needed: bool) -> Iterator[Finding]:
+    """Whether its heights could show the hill without an IMU."""
+    fix = trial.inputs.antenna
+    if fix is None:
+        return
+    sigma = max(math.sqrt(fix.variance), fix.scatter)
+    quality = f"its heights count as good to {sigma:.2g} m"
+    if sigma <= POOREST:
+        advice = (
+            "" if is_needed or trial.used[Imu.topic] else "; --set slope_from=gps would climb with no IMU"
+        )
+        yield Finding(OK, Fix.topic, f"{quality}, which can show a slope{advice}")
+    elif is_needed:
+        cure = "get an RTK fix with its covariance, or fit an IMU"
+        yield Finding(FAIL, Fix.topic, f"{quality}, and slope_from gps needs {POOREST} m; {cure}")
+    else:
+        yield Finding(OK, Fix.topic, f"{quality}, too coarse to show a slope")
 
 
 def _tilt(trial: Trial) -> Iterator[Finding]:

@@ -198,7 +198,7 @@ class Journal(Pipeline):
             yaw,
             cmath.phase(decision.direction) if decision.direction else math.nan,
             decision.reason,
-            cmath.phase(-gradient) if (gradient := getattr(decision, "gradient", 0j)) else math.nan,
+            cmath.phase(-decision.gradient) if decision.gradient else math.nan,
             inputs.sweep.discarded if inputs.sweep else math.nan,
         )
 

@@ -14,7 +14,7 @@ from kr_nav.doctor.findings import FAIL, OK, WARN
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.messages import TYPES
 from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Scan
-from kr_nav.sim.scenario import Faults, ImuUnit, Lidar, Noise, Obstacle
+from kr_nav.sim.scenario import Faults, Gps, ImuUnit, Lidar, Noise, Obstacle
 
 
 def hear(quirk=lambda reading: reading, speed=0.0):
@@ -189,3 +189,17 @@ def test_a_goal_that_cannot_get_through_is_a_failure_where_one_is_needed(objecti
     capture = hear()
     capture.topics[Goal.topic] = Topic("/goal_pose", (TYPES[Goal],), clashes=("best effort",))
     assert has(examine(capture, Parameters(objective=objective)), level, "goal_pose", "best effort")
+
+
+@pytest.mark.parametrize(
+    ("receiver", "slope_from", "level", "words", "faults"),
+    [
+        ("rtk", "gps", OK, "can show a slope", 0),
+        ("rtk", "both", OK, "--set slope_from=gps", 1),
+        ("ordinary", "gps", FAIL, "get an RTK fix", 1),
+    ],
+)
+def test_with_no_imu_only_an_rtk_receiver_will_do(receiver, slope_from, level, words, faults):
+    capture = hear_simulator(gps=Gps(receiver), parameters=Parameters(slope_from="gps"))
+    report = examine(capture, Parameters(slope_from=slope_from))
+    assert has(report, level, "gps/fix", words) and report.faults == faults, report

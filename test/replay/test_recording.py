@@ -10,6 +10,7 @@ from kr_nav.cli.main import main
 from kr_nav.replay.recording import blank
 
 SCENARIOS = {
+    "source": "{time_limit: 2, source: {}, gps: {receiver: rtk}, parameters: {slope_from: gps}}",
     "clouds": "{time_limit: 2, lidar: {model: livox, beams: 5000, duration: 0.1, false_returns: 0.01}}",
     "hill": "{time_limit: 5, parameters: {robot_radius: 0.35, max_linear_speed: 0.8}, noise: {delay: 0.1}}",
     "goal": "{time_limit: 20, goal: [0, 0], start: {distance: 1.5}, terrain: {height: 0, radii: [8, 8]}}",

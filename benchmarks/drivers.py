@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import argparse
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks import trials
+from benchmarks import running, trials
 from kr_nav.files.parameter_file import read_parameters
 from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Scan
@@ -84,8 +85,9 @@ def trial(driver: str, seed: int) -> Trial:
 
 
 def main() -> None:
-    arguments = trials.parser_for(__doc__, DRIVERS).parse_args()
-    trials.print_heading(
+    running.add_arguments(parser := argparse.ArgumentParser(description=__doc__), DRIVERS)
+    arguments = parser.parse_args()
+    row = running.table(
         "Driver",
         "Arrived",
         "Contacts",
@@ -97,11 +99,11 @@ def main() -> None:
         "Given",
         "Scans made worse",
     )
-    for driver in arguments.cases:
-        runs, lidar = trials.over_seeds(partial(trial, driver), 20, arguments), DRIVERS[driver]
+    for driver in arguments.cases or DRIVERS:
+        runs, lidar = running.each_seed(partial(trial, driver), 20, arguments), DRIVERS[driver]
         right = {"scan_order": "backward" if lidar.backwards else "forward", "scan_stamp": lidar.stamp}
         errors, results = np.concatenate([run.errors for run in runs]), [run.result for run in runs]
-        trials.print_row(
+        row(
             driver,
             trials.arrivals(results),
             sum(result.contacts for result in results),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import cmath
 import math
 from dataclasses import replace
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import trials
+from benchmarks import running, trials
 from benchmarks.cases import Stage, xy
 from benchmarks.shortest import shortest_way
 from kr_nav.parameters import Parameters
@@ -61,20 +62,20 @@ def trial(case: str, model: str, seed: int) -> tuple[Result, bool, bool]:
 
 
 def main() -> None:
-    parser = trials.parser_for(__doc__, CASES)
+    running.add_arguments(parser := argparse.ArgumentParser(description=__doc__), CASES)
     parser.add_argument("--lidars", nargs="+", default=["rings16", "livox", "plane"], metavar="MODEL")
     arguments = parser.parse_args()
-    trials.print_heading(
+    row = running.table(
         "Case", "Lidar", "Arrived, with a way", "Blocked, without", "Touched", "Fell in", "Mean s"
     )
-    for case in arguments.cases:
+    for case in arguments.cases or CASES:
         for model in arguments.lidars:
-            runs = trials.over_seeds(partial(trial, case, model), CASES[case][1], arguments)
+            runs = running.each_seed(partial(trial, case, model), CASES[case][1], arguments)
             fair, others = (
                 [result for result, _, has_way in runs if has_way == wanted] for wanted in (True, False)
             )
             times = [result.duration_s for result in fair if result.success]
-            trials.print_row(
+            row(
                 case,
                 model,
                 trials.arrivals(fair),

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import argparse
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from benchmarks import trials
+from benchmarks import running, trials
 from benchmarks.cases import default_hill, stand, xy
 from benchmarks.rays import ranges_to
 from kr_nav.parameters import Parameters
@@ -128,16 +129,16 @@ def trial(case: str, forest: str, cure: str, seed: int) -> Result:
 
 
 def main() -> None:
-    parser = trials.parser_for(__doc__, CASES)
+    running.add_arguments(parser := argparse.ArgumentParser(description=__doc__), CASES)
     parser.add_argument("--filter", choices=FILTERS, default="kr_nav")
     arguments = parser.parse_args()
-    trials.print_heading(
+    row = running.table(
         "Case", "Forest", "Succeeded", "Stopped, saying why", "Contacts", "Mean s", "Against clean"
     )
     clean: dict[tuple[str, int], float] = {}
-    for case in arguments.cases:
+    for case in arguments.cases or CASES:
         for forest in FORESTS:
-            results = trials.over_seeds(partial(trial, case, forest, arguments.filter), 40, arguments)
+            results = running.each_seed(partial(trial, case, forest, arguments.filter), 40, arguments)
             times = {
                 (forest, result.seed): result.duration_s
                 for result in results
@@ -146,7 +147,7 @@ def main() -> None:
             if case == "clean":
                 clean |= times
             both = times.keys() & clean.keys()
-            trials.print_row(
+            row(
                 case,
                 forest,
                 trials.arrivals(results),

@@ -1,0 +1,127 @@
+"""Crossings of a laser-scanned pine plot, with the 16-ring lidar's beams cast against that cloud."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import tempfile
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from scipy import ndimage
+
+from benchmarks import data, running, trials
+from benchmarks.cases import xy
+from kr_nav.sim.climb import LocalClimb
+from kr_nav.sim.scenario import Lidar, Scenario, Start, Terrain, Trees, Wall
+from kr_nav.sim.score import Result
+from kr_nav.sim.world import build_world
+
+SIDE, CELL, APRON = 10.0, 0.5, 10  # m of the plot and of its ground's cells; cells of bare ground round it
+GRAIN = 0.02  # m from each point to the edge of the square that it fills: about half their spacing
+PIXEL, COLUMNS = math.radians(0.4), 900  # of the depth image that beams are looked up in
+STEM_POINTS, STEM_REACH = 40, 0.2  # from 1.1 to 1.6 m up, that make a stem; m from its middle that are of it
+
+
+@dataclass(frozen=True)
+class Plot:
+    """In the terrain grid's coordinates."""
+
+    ground: np.ndarray
+    places: np.ndarray
+    z: np.ndarray
+    heights: np.ndarray  # above the ground
+    stems: np.ndarray  # the places of their points, at the robot's height
+
+
+@cache
+def plot() -> Plot:
+    import laspy
+
+    survey = laspy.read(data.folder() / "clouds" / "pine_plot.laz")
+    x, y, z = (np.asarray(axis) - np.min(axis) for axis in (survey.x, survey.y, survey.z))
+    ground = np.full((round(SIDE / CELL),) * 2, np.inf)
+    np.minimum.at(ground, ((y / CELL).astype(int), (x / CELL).astype(int)), z)
+    ground = np.pad(ndimage.median_filter(ground, 3), APRON, "edge")
+    places = x + 1j * y + (APRON - 0.5) * CELL * (1 + 1j)
+    heights = z - ndimage.map_coordinates(ground, [places.imag / CELL, places.real / CELL], order=1)
+
+    breast = places[(heights > 1.1) & (heights < 1.6)]
+    middles = breast[(np.abs(breast[:, None] - breast) < STEM_REACH).sum(axis=1) >= STEM_POINTS]
+    low = places[(heights > 0.1) & (heights < 0.6)]
+    stems = low[np.abs(low[:, None] - middles[::5]).min(axis=1) < STEM_REACH / 2]
+    kept = (heights > 2 * GRAIN) & (heights < 2.5)
+    return Plot(ground, places[kept], z[kept], heights[kept], stems)
+
+
+def ranges_to_plot(origin: np.ndarray, rays: np.ndarray) -> np.ndarray:
+    offsets, rises = plot().places - complex(*origin[:2]), plot().z - origin[2]
+    ranges = np.hypot(np.abs(offsets), rises)
+    seen = (np.abs(rises) < 0.6 * ranges) & (ranges > 0.25)
+    ranges, half = ranges[seen], GRAIN / ranges[seen] / PIXEL
+    pixels = np.array([np.angle(offsets[seen]), np.arcsin(rises[seen] / ranges)]) / PIXEL
+    first = np.round(pixels - half).astype(int)
+    widths, tall = np.round(pixels + half).astype(int) - first + 1
+    owners = np.repeat(np.arange(len(ranges)), widths * tall)
+    across, up = np.divmod(
+        np.arange(len(owners)) - (np.cumsum(widths * tall) - widths * tall)[owners], tall[owners]
+    )
+    depths = np.full(COLUMNS**2, np.inf)
+    np.minimum.at(
+        depths,
+        (first[0, owners] + across) % COLUMNS * COLUMNS + (first[1, owners] + up) % COLUMNS,
+        ranges[owners],
+    )
+    column, row = (
+        np.round(np.array([np.arctan2(rays[1], rays[0]), np.arcsin(rays[2])]) / PIXEL).astype(int) % COLUMNS
+    )
+    return depths[column * COLUMNS + row]
+
+
+def trial(seed: int) -> tuple[Result, float, float]:
+    """From side to side between two walls. Gives the least gaps to a stem and to undergrowth 0.2 m tall."""
+    middle, way = ((APRON - 0.5) * CELL + SIDE / 2) * (1 + 1j), 1j**seed
+    start, goal = middle + way * (np.array([-7.5, 6.0]) + 1j * np.random.default_rng(seed).uniform(-3, 3, 2))
+    walls = tuple(
+        Wall(xy(middle + way * (side - 9)) + xy(middle + way * (side + 9))) for side in (-5.3j, 5.3j)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(grid := Path(folder, "ground.csv"), plot().ground, delimiter=",")
+        scenario = Scenario(
+            seed=seed,
+            time_limit=150.0,
+            goal=xy(goal),
+            terrain=Terrain(grid=str(grid), cell=CELL),
+            trees=Trees(density=0, boulders=0),
+            walls=walls,
+            start=Start(xy(start)),
+            lidar=Lidar(model="rings16"),
+        )
+        climb = LocalClimb(world := build_world(scenario))
+    scene, cast = climb.simulator.lidar.scene, climb.simulator.lidar.scene.cast
+    scene.cast = lambda origin, rays, moving: np.minimum(cast(origin, rays), ranges_to_plot(origin, rays))
+    result, track = trials.finish(climb), np.array(climb.simulator.score.places[::2])
+    undergrowth = plot().places[(plot().heights > 0.2) & (plot().heights < 0.55)]
+    return result, *(
+        np.abs(places[:, None] - track).min() - world.robot.radius for places in (plot().stems, undergrowth)
+    )
+
+
+def main() -> None:
+    running.add_arguments(parser := argparse.ArgumentParser(description=__doc__), ["rings16"])
+    results, stems, undergrowth = zip(*running.each_seed(trial, 20, parser.parse_args()))
+    row = running.table("Crossed", "Touched a stem", "Least gap to one, m", "Brushed undergrowth", "Mean s")
+    row(
+        trials.arrivals(results),
+        sum(gap <= 0 for gap in stems),
+        f"{min(stems):.2f}",
+        sum(gap <= 0 for gap in undergrowth),
+        f"{np.mean([result.duration_s for result in results]):.0f}",
+    )
+    trials.tell_failures("pine plot", results)
+
+
+if __name__ == "__main__":
+    main()

@@ -4,21 +4,18 @@ from __future__ import annotations
 
 import argparse
 import math
-import os
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from benchmarks.cases import CASES, ENDINGS
+from benchmarks.running import add_arguments, each_seed
 from benchmarks.shortest import shortest_way
 from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.score import Result, resting_places
 from kr_nav.sim.world import build_world
-
-FIRST_SEED = 10_000  # lower seeds are for development
 
 
 @dataclass(frozen=True)
@@ -66,21 +63,16 @@ def row(case: str, trials: list[Trial]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {', '.join(CASES)}; else all")
-    parser.add_argument("--runs", type=int, help="of each case, in place of its full number")
-    parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
-    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    add_arguments(parser, CASES)
     arguments = parser.parse_args()
     print("| Case | With a way | Without | Contacts | Bad arrivals | Path ratio | Worst end, m | Mean s |")
     print("|---" * 8 + "|")
-    with ProcessPoolExecutor(arguments.jobs) as pool:
-        for case in arguments.cases or CASES:
-            seeds = range(arguments.first_seed, arguments.first_seed + (arguments.runs or CASES[case][1]))
-            trials = list(pool.map(partial(trial, case), seeds))
-            print(row(case, trials), flush=True)
-            for failure in (trial for trial in trials if not trial.passed):
-                seed = f"seed {failure.result.seed}{'' if failure.has_way else ' (no way)'}"
-                print(f"{case}, {seed}:", *failure.result.summary().splitlines(), file=sys.stderr)
+    for case in arguments.cases or CASES:
+        trials = each_seed(partial(trial, case), CASES[case][1], arguments)
+        print(row(case, trials), flush=True)
+        for failure in (trial for trial in trials if not trial.passed):
+            seed = f"seed {failure.result.seed}{'' if failure.has_way else ' (no way)'}"
+            print(f"{case}, {seed}:", *failure.result.summary().splitlines(), file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ from kr_nav.estimation.hill import Hill, HillByGps
 from kr_nav.geometry import slope_of
 from kr_nav.perception.ellipses import Ellipses, Shapes
 from kr_nav.safety.cross_check import UNCONFIRMED, CrossCheck
-from kr_nav.safety.geofence import Geofence
+from kr_nav.safety.geofence import LOST, GeofenceKeeper
 from kr_nav.safety.guard import Guard
 from kr_nav.safety.limits import limited, tilt_fault, tilt_speed
 from kr_nav.safety.readiness import hindrances, warnings
@@ -31,7 +31,6 @@ from kr_nav.sensing.readings import Goal
 PERIOD = 0.05  # s between steps
 UNDER = 0.9  # share of the guard's limit aimed for, which keeps ordinary braking within the base's limit
 ZEROS = 1.0  # s for which zero is sent after stopping
-_FENCE_LOST = "odom began again at another time and place, so the geofence is lost; call kr_nav/reset"
 LAWS: dict[str, Callable[[], Law]] = {"kr_nav": Navigator, "paper": PaperLaw}
 OBJECTIVES: dict[str, Callable[[Inputs], Objective]] = {
     "hill": lambda inputs: (HillByGps if inputs.parameters.slope_from == "gps" else Hill)(inputs),
@@ -43,7 +42,6 @@ OBJECTIVES: dict[str, Callable[[Inputs], Objective]] = {
 class Controller:
     _goal: Goal | None
     _outcome: Motion | None  # how the attempt ended
-    _start: complex | None
 
     def __init__(self, inputs: Inputs, make_law: Callable[[], Law] | None = None) -> None:
         self.inputs = inputs
@@ -56,7 +54,7 @@ class Controller:
         self._zeros = 0.0  # s of them still to send
         self._now = -math.inf
         self._elapsed = 0.0  # s of steps, which no step of the clock disturbs
-        self._start, self._is_fence_lost = None, False
+        self._geofence = GeofenceKeeper(self.inputs)
         self._guard = Guard(inputs)
         self._forget()
 
@@ -69,7 +67,7 @@ class Controller:
 
     def reset(self) -> None:
         """The user's order to forget everything. Nothing else moves the geofence."""
-        self._start, self._is_fence_lost = None, False
+        self._geofence = GeofenceKeeper(self.inputs)
         self.inputs.reset()
 
     def take_obstacles(self, shapes: Shapes, now: float) -> None:
@@ -98,8 +96,8 @@ class Controller:
 
         if not self.enabled:
             motion = Motion(State.IDLE, "call kr_nav/enable to start")
-        elif self._is_fence_lost:
-            motion = Motion(State.BLOCKED, _FENCE_LOST)
+        elif self._geofence.is_lost:
+            motion = Motion(State.BLOCKED, LOST)
         elif self._outcome:
             motion = self._outcome
         elif estimate is None or others or hold:
@@ -114,8 +112,6 @@ class Controller:
 
     def _steer(self, now: float, estimate: Estimate) -> Motion:
         inputs, pose, parameters = self.inputs, self.inputs.ego.track.pose, self.inputs.parameters
-        if self._start is None:
-            self._start = pose.position
         observation = Observation(
             parameters,
             now,
@@ -123,7 +119,7 @@ class Controller:
             estimate,
             self._obstacles,
             self._guard.thinned,
-            Geofence(self._start - pose.position, parameters.fence_radius),
+            self._geofence.fence(),
             *self._command,
             self._guard.lean,
         )
@@ -198,8 +194,6 @@ class Controller:
         self._epoch = self.inputs.epoch
         self._objective = OBJECTIVES[self.inputs.parameters.objective](self.inputs)
         self._obstacles, self._obstacles_arrival = Obstacles.of(Ellipses.of()), -math.inf
-        self._is_fence_lost |= self._start is not None and self.inputs.parameters.fence_radius > 0
-        self._start = None
         self._cross_check = CrossCheck(self.inputs)
         self._begin()
 

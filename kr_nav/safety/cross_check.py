@@ -71,6 +71,7 @@ class CrossCheck:
     def pardon(self) -> None:
         """The user has enabled the robot anew, and may have freed it. What is still wrong will show again."""
         self.stuck, self.unconfirmed, self._looked = "", 0.0, 0.0
+        self.inputs.gps_reckoning.is_spinning = False
         self._faults.pop(Odometry.topic, None)
         self._still.pop(Odometry.topic, None)
 
@@ -85,6 +86,8 @@ class CrossCheck:
 
         self._check_turns(turn, gyro_turn, angular * dt)
         self._check_grip(run, seen.position if seen else 0j)
+        if self.inputs.gps_reckoning.is_spinning:
+            self.stuck = "odom: the wheels turn, but gps/fix shows no headway: no grip, or stuck on something"
         self._check_imu(rolled)
         self._check_scan(rolled)
         still = self._stillness(Odometry.topic, track.repeats)

@@ -12,6 +12,7 @@ from kr_nav.sensing.ego_motion import EgoMotion
 from kr_nav.sensing.frames import Frames, Lookup
 from kr_nav.sensing.goals import Goals
 from kr_nav.sensing.gps import Antenna, Gps
+from kr_nav.sensing.gps_reckoning import GpsReckoning
 from kr_nav.sensing.landmarks import Landmarks
 from kr_nav.sensing.lidar import LidarInput
 from kr_nav.sensing.readings import (
@@ -51,7 +52,7 @@ class Inputs:
         self.landmarks, self.sweeps = Landmarks(self.ego.track), Repeats()
         self.sweep: Sweep | None = None
         self.is_sweep_stale = False  # it is the one before over again
-        self.gps = Gps()
+        self.gps, self.gps_reckoning = Gps(), GpsReckoning(self.ego.track)
         self.fix: Fix | None = None
         self.antenna: Antenna | None = None  # what that fix says of the ground
         self.sample: Sample | None = None  # its gradient in the track frame
@@ -124,6 +125,7 @@ class Inputs:
                 mount = frames.mount("gps_pose", self.parameters.gps_pose, reading.frame, is_vital=False)
                 self.antenna = self.gps.take(reading, ego.poses_near(stamp)[0], ego.tilt(), mount)
                 self.fix = reading
+                self.gps_reckoning.correct(self.antenna, self.landmarks.sighting is not None)
             case Goal():
                 self.goals.take(reading, stamp, ego.track)
             case Sample():

@@ -1,6 +1,6 @@
 """Classical extremum seeking, as an objective that takes the place of kr_nav's own. Run it to tune it.
 
-The robot circles a centre. The readings, washed out and demodulated by its place on the circle, move that centre.
+The robot circles a centre, which the readings move once they are washed out and demodulated.
 """
 
 from __future__ import annotations
@@ -22,14 +22,14 @@ from kr_nav.sim.source import strength
 
 SOURCES = {"radio": Source("radio"), "bump": Source("bump", lag=1.0)}
 NEAR = 2.0  # m from the source that count as finding it
-GRID = {"radius": (0.5, 1.0, 1.5, 2.5), "gain": (0.1, 0.2, 0.3, 0.45), "washout": (2.0, 5.0, 12.0)}
+GRID = {"radius": (1.0, 1.5, 2.5, 3.5), "gain": (0.2, 0.3, 0.45, 0.7), "washout": (2.5, 5.0, 12.0)}
 
 
 @dataclass
 class Dither:
-    radius: float = 1.0  # m
+    radius: float = 3.5  # m
     gain: float = 0.3  # m/s of the centre, for a reading one RMS off the mean
-    washout: float = 5.0  # s
+    washout: float = 12.0  # s
     center: complex = 0j
     _mean: float = math.nan
     _power: float = 0.0

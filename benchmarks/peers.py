@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from benchmarks.cases import stand
-from benchmarks.forests import FIRST_SEED
 from benchmarks.peer_laws import BarrierQp, Mppi
+from benchmarks.running import FIRST_SEED
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.paper_law import PaperLaw
 from kr_nav.sim.climb import LocalClimb

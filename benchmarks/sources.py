@@ -89,7 +89,8 @@ def main() -> None:
     add_arguments(parser, CASES)
     arguments = parser.parse_args()
     row = table(
-        "Case", "Succeeded", "`arrived`", "Off, m: mean, worst", "Path ratio: mean, worst", "Came near, median s",
+        "Case", "Succeeded", "`arrived`", "Off, m: mean, worst", "Path ratio: mean, worst",
+        "Came near, median s",
         "Mean s", "Farthest, m", "Contacts",
     )  # fmt: skip
     for case in arguments.cases or CASES:

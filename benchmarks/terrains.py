@@ -42,9 +42,9 @@ def knolls(seed: int) -> Scenario:
 
 
 def maunga_whau(seed: int) -> Scenario:
-    """Its flanks are taken to be the ground that is 10 m or more below its summit and within 150 m of it."""
+    """Its flanks are taken to be the ground that slopes by 3° or more, 10 m or more below its summit."""
     terrain = Terrain(grid=str(data.folder() / "terrain" / "maungawhau_lidar_5m.csv"), cell=5.0)
-    start = drawn_start(terrain, seed, lambda slope, away, below: slope < 20 and away <= 150 and below >= 10)
+    start = drawn_start(terrain, seed, lambda slope, away, below: slope < 20 and below >= 10)
     return Scenario(
         seed=seed, time_limit=1500, terrain=terrain, trees=Trees(density=200, boulders=0), start=start
     )

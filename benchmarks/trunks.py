@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from benchmarks.forests import FIRST_SEED
+from benchmarks.running import FIRST_SEED
 from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.scenario import Scenario
 from kr_nav.sim.world import build_world

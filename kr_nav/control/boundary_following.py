@@ -35,7 +35,7 @@ class BoundaryFollower:
         self.fenced = False
         self._bar = math.inf
         self._leash = LEASH
-        self._place = observation.pose.position
+        self.place = observation.pose.position
         self._trail: list[tuple[complex, complex]] = []
         self.resume(observation, stricter)
 
@@ -109,10 +109,10 @@ class BoundaryFollower:
 
     def _note(self, place: complex) -> None:
         """Lay the trail, and see whether the robot is retracing it."""
-        step = place - self._place
+        step = place - self.place
         if abs(step) < CRUMB:
             return
-        self._place, self.length, course = place, self.length + abs(step), unit(step)
+        self.place, self.length, course = place, self.length + abs(step), unit(step)
         for index, (crumb, old_course) in enumerate(self._trail[:-RECENT]):
             drift = RETRACED + DRIFT * CRUMB * (len(self._trail) - index)
             if abs(crumb - place) < drift and dot(course, old_course) > SAME_WAY:

@@ -21,6 +21,7 @@ BERTH = 0.08  # m of extra margin for each metre that it is away
 LOYALTY = 0.2  # weight of the present heading, against dithering between two equal ways
 LEAST_PROGRESS = 0.15  # m; less is a stall
 SAME_PLACE = 1.0  # m within which two stalls are one
+SAME_BOUNDARY, PERSISTENCE = 3.0, 0.1  # m from where it left a boundary; the weight of the side it kept there
 TRIES = 6  # stalls in one place before giving up
 OUTWARD = 0.5  # cosine between downhill and outward beyond which sliding along the geofence gains too little
 BESIDE = 0.5  # m within which an obstacle can be what stalls the robot
@@ -68,9 +69,10 @@ class Navigator:
             tries = sum(abs(place - stall) < SAME_PLACE for stall in self._stalls)
             if tries >= TRIES:
                 return False
+            kept = follower.side if follower and abs(place - follower.place) < SAME_BOUNDARY else 0
             self._stalls = [*self._stalls[-200:], place]
             self._follower = BoundaryFollower(
-                observation, _nearer_end(observation) * (-1) ** tries, stricter=tries
+                observation, _nearer_end(observation, kept) * (-1) ** tries, stricter=tries
             )
         self._following = True
         return True
@@ -129,11 +131,11 @@ def _nudge(observation: Observation, downhill: complex) -> tuple[complex, FreeSp
     return complex(directions[best]) if progress[best] > LEAST_PROGRESS else 0j, space
 
 
-def _nearer_end(observation: Observation) -> int:
-    """The side on which the obstruction seems to end sooner."""
+def _nearer_end(observation: Observation, kept: int) -> int:
+    """The side on which the obstruction seems to end sooner, or the one `kept` to so far if it is close."""
     space, downhill = FreeSpace(observation, Navigator.reach - 1), observation.estimate.downhill
     left, right = (space.runs(downhill * fan) @ (1 + _AROUND.real) for fan in (_AROUND, _AROUND.conj()))
-    return 1 if left >= right else -1
+    return 1 if left * (1 + PERSISTENCE * kept) >= right * (1 - PERSISTENCE * kept) else -1
 
 
 def _follow(observation: Observation, direction: complex, state: State, reason: str, k: float) -> Motion:

@@ -7,60 +7,64 @@ from collections import deque
 
 import numpy as np
 
-from kr_nav.arrays import Array
+from kr_nav.geometry import unit
 from kr_nav.parameters import Parameters
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.sensing.sweep import Sweep
 
 RESERVE = math.radians(1)  # short of max_tilt, from which ground is too steep
-WORSE = math.radians(0.3)  # by which the tilt must have grown, or fallen, for more than noise
-STRIDE = 0.15  # m driven between two comparisons of the tilt
-SMALLEST, LARGEST, GROWTH = 0.25, 1.5, 1.5  # m of radius; discs grow while they come thick, as along a bank
-THICK = 2.0  # m between the rims of two that do
-CRUMB, CRUMBS = 0.25, 400  # m between the places of its track, which no disc may cover; and how many
-MOST = 400  # discs, of which the oldest go first
-FIRST_ID = 2**30
+TILT_NOISE, ROUGHNESS, BENDING = 0.005, 0.005, 0.03  # rad; and rad and rad/m gained in each √m
+AHEAD, RADIUS = 1.0, 0.6  # m within which the edge of steep ground is believed, and of the disc put there
+FELT_ID = 2**30  # those seen count on from it
 SEEN_FROM, SEEN_TO = 1.5, 7.0  # m from the robot
 PATCH, FEWEST, SEEN_RADIUS = 1.6, 6, 0.4  # m and returns that give a slope, and m of the disc that marks it
+NARROW = 0.7  # elongation of a patch, from 0 for round to 1 for a line, beyond which it gives no slope
+CRUMB, CRUMBS = 0.25, 400  # m between the places of its track, which no such disc may cover; and how many
+MOST = 500  # such discs, of which the oldest go first
+
+
+class TiltGradient:
+    """A Kalman filter for the tilt, and for the way in which it grows."""
+
+    def __init__(self) -> None:
+        self._x, self._P = np.zeros(3), np.diag([1.0, BENDING**2, BENDING**2])
+        self._place: complex | None = None
+
+    def update(self, place: complex, tilt: float) -> tuple[float, complex]:
+        step, self._place = place - (place if self._place is None else self._place), place
+        F = np.array([[1.0, step.real, step.imag], [0, 1, 0], [0, 0, 1]])
+        x, P = F.dot(self._x), F.dot(self._P).dot(F.T)
+        # Turning on the spot moves the wheels too. What is unseen across the track stays within reason.
+        P[0, 0] += ROUGHNESS**2 * (abs(step) + 0.01)
+        for axis in 1, 2:
+            P[axis, axis] += BENDING**2 * abs(step) * (P[axis, axis] < 4 * BENDING**2)
+        gain = P[0] / (P[0, 0] + TILT_NOISE**2)
+        self._x, self._P = x + gain * (tilt - x[0]), P - np.outer(gain, P[0])
+        return float(self._x[0]), complex(*self._x[1:])
 
 
 class SteepGround:
-    """The track is known to be passable and is kept clear, so there is always a way back."""
+    """The IMU feels one place only. So one disc stands where the tilt is about to pass the limit, and slides
+    along that edge as the robot follows it: fixed marks would soon hem the robot in."""
 
     def __init__(self) -> None:
-        self.discs = Ellipses.of()  # in the track frame
+        self._gradient = TiltGradient()
+        self._seen = Ellipses.of()
         self._track: deque[complex] = deque(maxlen=CRUMBS)
-        self._felt: tuple[complex, float] | None = None  # the place and tilt of the last comparison
-        self._last: tuple[complex, float] | None = None  # the centre and radius of the last that was felt
         self._count = 0
 
     def update(self, sweep: Sweep, parameters: Parameters) -> Ellipses:
-        place, tilt = sweep.pose.position, math.atan(abs(sweep.slope))
-        inflation = parameters.robot_radius + parameters.safety_margin
-        if not self._track or abs(place - self._track[-1]) > CRUMB:
+        """In the track frame."""
+        place, inflation = sweep.pose.position, parameters.robot_radius + parameters.safety_margin
+        if len(sweep.ground) and (not self._track or abs(place - self._track[-1]) > CRUMB):
             self._track.append(place)
-            if len(sweep.ground):
-                self._see(sweep, math.tan(parameters.max_tilt), inflation)
-        before, was = self._felt = self._felt or (place, tilt)
-        if abs(place - before) > STRIDE:
-            self._felt = place, tilt
-            if tilt > parameters.max_tilt - RESERVE and tilt > was - WORSE:
-                self._feel(place, (place - before) / abs(place - before), inflation)
-        return self.discs
-
-    def _feel(self, place: complex, way: complex, inflation: float) -> None:
-        """Bar the way that it was going."""
-        is_thick = self._last is not None and abs(self._last[0] - place) < self._last[1] + THICK
-        radius = min(GROWTH * self._last[1], LARGEST) if self._last and is_thick else SMALLEST
-        track = np.array(self._track)
-        while (
-            radius > SMALLEST
-            and np.abs(track - place - way * (radius + inflation)).min() < radius + inflation / 2
-        ):
-            radius /= GROWTH
-        center = place + way * (radius + inflation)
-        self._last = center, radius
-        self._add(np.array([center]), radius)
+            self._see(sweep, math.tan(parameters.max_tilt), inflation)
+        tilt, gradient = self._gradient.update(place, math.atan(abs(sweep.slope)))
+        spare = parameters.max_tilt - min(RESERVE, parameters.max_tilt / 10) - tilt
+        if spare >= AHEAD * min(abs(gradient), 2 * BENDING) or not gradient:
+            return self._seen
+        center = place + unit(gradient) * (max(spare, 0.0) / abs(gradient) + inflation + RADIUS)
+        return Ellipses.join(self._seen, Ellipses.of(center, RADIUS).numbered(np.array([FELT_ID])))
 
     def _see(self, sweep: Sweep, steepest: float, inflation: float) -> None:
         """Fit a plane to the ground round each return."""
@@ -77,14 +81,11 @@ class SteepGround:
             (offsets**2).sum(axis=1),
             offsets @ heights,
         )
-        is_broad = (counts >= FEWEST) & (np.abs(stretch) < 0.7 * size)
         slopes = 2 * np.abs(size * moment - stretch * moment.conj()) / (size**2 - np.abs(stretch) ** 2 + 1e-9)
-        places = sweep.pose.to_world(middles[is_broad & (slopes > steepest)])
-        taken = np.append(self.discs.center, np.array(self._track))
-        self._add(
-            places[(np.abs(places[:, None] - taken) > SEEN_RADIUS + inflation).all(axis=1)], SEEN_RADIUS
+        places = sweep.pose.to_world(
+            middles[(counts >= FEWEST) & (np.abs(stretch) < NARROW * size) & (slopes > steepest)]
         )
-
-    def _add(self, centers: Array, radius: float) -> None:
-        new = Ellipses.of(centers, radius).numbered(FIRST_ID + self._count + np.arange(len(centers)))
-        self.discs, self._count = Ellipses.join(self.discs, new)[-MOST:], self._count + len(centers)
+        taken = np.append(self._seen.center, np.array(self._track))
+        places = places[(np.abs(places[:, None] - taken) > SEEN_RADIUS + inflation).all(axis=1)]
+        new = Ellipses.of(places, SEEN_RADIUS).numbered(FELT_ID + 1 + self._count + np.arange(len(places)))
+        self._seen, self._count = Ellipses.join(self._seen, new)[-MOST:], self._count + len(places)

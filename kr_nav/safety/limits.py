@@ -7,7 +7,7 @@ import math
 from kr_nav.parameters import Parameters
 
 WARY = 0.8  # share of max_tilt from which the robot slows, so that a stop at the limit cannot tip it
-SLOWEST = 0.3  # share of its top speed that it keeps at the limit
+SLOWEST = 0.25  # m/s that it keeps at the limit, or half its top speed if that is less
 
 
 def tilt_fault(tilt: float, leeway: float, parameters: Parameters) -> str:
@@ -17,7 +17,8 @@ def tilt_fault(tilt: float, leeway: float, parameters: Parameters) -> str:
 
 
 def tilt_speed(tilt: float, parameters: Parameters) -> float:
-    return parameters.max_linear_speed * max((1 - tilt / parameters.max_tilt) / (1 - WARY), SLOWEST)
+    top = parameters.max_linear_speed
+    return max(top * (1 - tilt / parameters.max_tilt) / (1 - WARY), min(SLOWEST, top / 2))
 
 
 def limited(

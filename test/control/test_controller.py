@@ -22,11 +22,11 @@ def test_over_the_tilt_limit_it_stops_says_so_and_tries_again_when_enabled():
 
 
 def test_it_slows_as_it_nears_the_tilt_limit():
-    scene = Scene(autostart=True, max_tilt=0.21)
+    scene = Scene(autostart=True, max_tilt=0.225)
     for x in np.arange(0, 0.3, 0.015):
         scene.look(at=complex(x), tilt=UPHILL)
         speed = scene.step().linear
-    assert 0 < speed < 0.2
+    assert 0 < speed < 0.3
 
 
 def test_a_base_that_ignores_its_commands_is_given_up_on():

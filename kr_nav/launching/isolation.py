@@ -5,8 +5,10 @@ from __future__ import annotations
 import os
 import random
 import socket
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from kr_nav.errors import InputError
 
@@ -28,6 +30,26 @@ LEAKS = (
     "FASTDDS_ENVIRONMENT_FILE",
     "CYCLONEDDS_URI",
 )
+# The middlewares that heed the discovery range. rmw_zenoh stores it and never reads it, and its router
+# listens on every interface.
+CONFINABLE = "rmw_fastrtps_cpp", "rmw_fastrtps_dynamic_cpp", "rmw_cyclonedds_cpp"
+
+
+def check_middleware() -> None:
+    """Refuse one that cannot be held to this computer."""
+    prefixes = [*filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)), sys.prefix]
+    index = "share/ament_index/resource_index/rmw_typesupport/*"
+    installed = {entry.name for prefix in prefixes for entry in Path(prefix).glob(index)}
+    # Unless one is named ROS takes Fast DDS, and without that any that it finds.
+    named = os.environ.get("RMW_IMPLEMENTATION")
+    possible = {named} if named else set() if CONFINABLE[0] in installed else installed
+    if leaky := sorted(possible - set(CONFINABLE)):
+        usable = next((name for name in CONFINABLE if name in installed), None)
+        cure = f"export RMW_IMPLEMENTATION={usable or CONFINABLE[0]}"
+        raise InputError(
+            f"{leaky[0]} cannot be confined to this computer, so a simulated run could reach a real robot;"
+            f" {cure if usable else f'install {CONFINABLE[0]} and {cure}'}"
+        )
 
 
 def confinement(domain: int) -> dict[str, str]:
@@ -58,6 +80,7 @@ def free_domain() -> Iterator[int]:
 @contextmanager
 def confined() -> Iterator[int]:
     """Confine this process, and all that it starts, to a free domain on this computer."""
+    check_middleware()
     before = dict(os.environ)
     with free_domain() as domain:
         for name in LEAKS:

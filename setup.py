@@ -35,6 +35,8 @@ setup(
         ("share/kr_nav/hook", ["resource/path.dsv"]),
         ("share/kr_nav/launch", glob("launch/*.py")),
         ("share/kr_nav/config", glob("config/*.*")),
+        ("share/kr_nav/config/gazebo", glob("config/gazebo/*.*")),
+        ("share/kr_nav/config/gazebo/style", glob("config/gazebo/style/*")),
         ("share/kr_nav/config/scenarios", glob("config/scenarios/*")),
         ("share/kr_nav/config/worlds", glob("config/worlds/*")),
     ],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from kr_nav.files import shipped
 from kr_nav.files.parameter_file import read_parameters, uses_sim_time
 from kr_nav.launching import actions as launching
 from kr_nav.nodes.declarations import distribution_defaults
@@ -14,7 +15,7 @@ def generate_launch_description() -> LaunchDescription:
     return launching.describe(
         start,
         namespace=("", "Of the nodes, and of every topic without a leading slash"),
-        params_file=("", "The robot's parameter file"),
+        params_file=("", f"The robot's parameters: {shipped.choice('robot')}"),
         use_sim_time=("", "Take the time from /clock; else as the parameter file says, or false"),
         **launching.topic_arguments(TOPICS),
     )

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import atexit
+import importlib.util
 import os
+import shlex
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
@@ -13,7 +16,15 @@ from typing import Any
 
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
 from launch.action import Action
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    LogInfo,
+    OpaqueFunction,
+    RegisterEventHandler,
+    Shutdown,
+)
+from launch.event_handlers import OnProcessIO
 from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
@@ -25,11 +36,12 @@ from kr_nav.errors import InputError
 from kr_nav.files.parameter_file import NODES, parameter_text
 from kr_nav.launching.isolation import confined
 from kr_nav.parameters import Parameters
-from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Sample, Scan
+from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Sample, Scan
 
 #: The argument that renames each topic that the nodes read.
 INPUTS = {
     "scan_topic": Scan.topic,
+    "points_topic": Cloud.topic,
     "imu_topic": Imu.topic,
     "odom_topic": Odometry.topic,
     "gps_topic": Fix.topic,
@@ -40,6 +52,14 @@ INPUTS = {
 }
 # `ros2 launch` leaves its processes running if it is terminated or killed, unless the kernel ends them.
 _TETHER = "setpriv --pdeathsig TERM" if shutil.which("setpriv") else None
+#: A `prefix` for a program that has nothing to save, so that Ctrl-C ends it promptly and quietly.
+DISPOSABLE = " ".join(
+    [
+        _TETHER or "",
+        shlex.join([sys.executable, str(Path(__file__).with_name("supervisor.py"))]),
+        _TETHER or "",
+    ]
+)
 _until_exit = ExitStack()
 atexit.register(_until_exit.close)
 
@@ -110,19 +130,37 @@ def nodes(
     return {name: node("kr_nav", name, parameters=[file], remappings=remappings, **options) for name in NODES}
 
 
-def node(package: str, executable: str, **options: Any) -> Node:
+def node(package: str, executable: str, prefix: str | None = _TETHER, **options: Any) -> Node:
     return Node(
         package=package,
         executable=executable,
         exec_name=executable,
-        prefix=_TETHER,
+        prefix=prefix,
         output="screen",
         **options,
     )
 
 
-def process(name: str, *words: object, **options: Any) -> ExecuteProcess:
-    return ExecuteProcess(cmd=list(map(str, words)), name=name, prefix=_TETHER, output="screen", **options)
+def process(name: str, *words: object, prefix: str | None = _TETHER, **options: Any) -> ExecuteProcess:
+    options = {"output": "screen"} | options
+    return ExecuteProcess(cmd=list(map(str, words)), name=name, prefix=prefix, **options)
+
+
+def once(actions: list[Action]) -> Action:
+    """These start the first time that it is carried out, unless the launch is ending."""
+    pending = [actions]
+    return OpaqueFunction(
+        function=lambda context: pending.pop() if pending and not context.is_shutdown else []
+    )
+
+
+def once_it_says(speaker: ExecuteProcess, words: str, actions: list[Action]) -> Action:
+    start = once(actions)
+
+    def on_output(event: Any) -> Action | None:
+        return start if words.encode() in event.text else None
+
+    return RegisterEventHandler(OnProcessIO(target_action=speaker, on_stdout=on_output, on_stderr=on_output))
 
 
 def ends_the_launch(event: Any, context: LaunchContext) -> Sequence[Action]:
@@ -157,6 +195,11 @@ def is_installed(package: str) -> bool:
         return False
 
 
+def need_rosbag2(what: str, otherwise: str) -> None:
+    if not all(map(importlib.util.find_spec, ("rosbag2_py", "ros2bag"))):
+        raise InputError(f"{what} needs rosbag2; {install('rosbag2')}, or {otherwise}")
+
+
 def has_display() -> bool:
     return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
 
@@ -167,10 +210,20 @@ def rviz() -> Action:
     if not is_installed("rviz2"):
         return LogInfo(msg=f"RViz is left out; to have it, {install('rviz2')}.")
     return node(
-        "rviz2", "rviz2", arguments=["-d", config("kr_nav.rviz")], parameters=[{"use_sim_time": True}]
+        "rviz2",
+        "rviz2",
+        DISPOSABLE,
+        arguments=["-d", config("kr_nav.rviz")],
+        parameters=[{"use_sim_time": True}],
+        ros_arguments=["--log-level", "warn"],
     )
 
 
 def install(*packages: str) -> str:
     distro = os.environ.get("ROS_DISTRO", "jazzy")
+    if "ros-gz" in packages and distro in ("humble", "iron"):  # whose own ros-gz brings Gazebo Fortress
+        return (
+            "add Gazebo's apt source as https://gazebosim.org/docs/harmonic/install_ubuntu says, remove any"
+            f" ros-{distro}-ros-gz, run sudo apt install gz-harmonic ros-{distro}-ros-gzharmonic"
+        )
     return "run sudo apt install " + " ".join(f"ros-{distro}-{name}" for name in packages)

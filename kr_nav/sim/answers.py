@@ -13,13 +13,14 @@ ROUNDING = 1e-6  # s
 
 
 class Answers:
-    def __init__(self) -> None:
+    def __init__(self, sweep: float = 1 / SCAN_RATE) -> None:
+        self._sweep = sweep  # s from one of the lidar's to the next
         self.commanded = self.perceived = -math.inf  # the stamps of the last command and the last A_c(t)
 
     def lags(self, time: float, is_moving: bool) -> list[float]:
         """By how much each is overdue at a simulated time. Only a moving robot is sure to send commands."""
         due = time - ROUNDING
-        return [due - self.perceived - 1 / SCAN_RATE, *[due - self.commanded - PERIOD] * is_moving]
+        return [due - self.perceived - self._sweep, *[due - self.commanded - PERIOD] * is_moving]
 
     def are_awaited(self, time: float, is_moving: bool) -> bool:
         return any(0 < lag < GIVEN_UP or lag == math.inf for lag in self.lags(time, is_moving))

@@ -6,7 +6,8 @@ import math
 from collections import deque
 
 from kr_nav.control.controller import PERIOD
-from kr_nav.sim.answers import PATIENCE, ROUNDING, Answers
+from kr_nav.sim.answers import GIVEN_UP, PATIENCE, ROUNDING, Answers
+from kr_nav.sim.robot import SCAN_RATE
 
 TIME_STEP = 0.0125  # of the physics; it divides every sensor's period
 STEPS = round(PERIOD / TIME_STEP)  # granted at a time
@@ -23,9 +24,12 @@ class Pace:
     It may be one control period ahead of the last command, so that it and the nodes can work at once.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, sweep: float = 1 / SCAN_RATE) -> None:
         self.now = self.granted = 0.0
-        self.answers = Answers()
+        self.answers = Answers(sweep)
+        self.answers.perceived = (
+            -GIVEN_UP - sweep
+        )  # the world starts before the nodes, and does not wait for them
         self._granted_at = -math.inf
 
     def grant(self, real_time: float, is_moving: bool) -> bool:

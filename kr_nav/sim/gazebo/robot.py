@@ -10,45 +10,32 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from kr_nav.sim import robot
+from kr_nav.sim.gazebo.lidar import lidars
 from kr_nav.sim.gazebo.sdf import (
     FOR_SHOW,
     GROUND,
-    LIDAR_MASK,
     OBSTACLE,
     at,
     collision,
+    leaf,
     named,
+    sensor,
     system,
     tag,
     visual,
 )
 from kr_nav.sim.world import World
 
+MODEL = "robot"
 PAINT, RUBBER = (0.95, 0.5, 0.1), (0.1, 0.1, 0.1)
-GPS_POSE = at(0j, 0.35)
 
 
 def robot_model(world: World) -> Element:
     body, start = world.robot, world.start
     random = np.random.default_rng([world.scenario.seed, 1])
     height, roll, pitch = world.stance
-    bottom, top = body.drum
-    drum = {"cylinder": {"radius": body.radius, "length": top - bottom}}, at(0j, (bottom + top) / 2)
-    caster = {"sphere": {"radius": body.wheel_radius}}, at(body.caster_x, body.wheel_radius)
-    mast = {"cylinder": {"radius": 0.04, "length": 0.14}}, at(0j, body.lidar_pose[2] - 0.04)
-    visor = {"box": {"size": (0.2 * body.radius, 0.8 * body.radius, 0.04)}}, at(0.75 * body.radius, top)
-    base = named(
-        "link",
-        robot.BASE,
-        _inertial(body.mass, body.inertia, body.center_of_mass),
-        collision("drum", *drum, OBSTACLE),
-        collision("caster", *caster, GROUND, friction=0.0),
-        visual("drum_drawn", *drum, PAINT, FOR_SHOW),
-        visual("caster_drawn", *caster, RUBBER, FOR_SHOW),
-        visual("mast", *mast, RUBBER, FOR_SHOW),
-        visual("visor", *visor, RUBBER, FOR_SHOW),
-        *_sensors(world, random),
-    )
+    inertial = _inertial(body.mass, body.inertia, body.center_of_mass)
+    base = named("link", robot.BASE, inertial, *_body(body), *_sensors(world, random))
     truth = system(
         "pose-publisher",
         "PosePublisher",
@@ -58,7 +45,30 @@ def robot_model(world: World) -> Element:
         update_frequency=robot.MOTION_RATE,
     )
     pose = start.position.real, start.position.imag, height, roll, pitch, start.yaw
-    return named("model", "robot", base, *_wheels(body), _drive(world, random), truth, pose=pose)
+    return named("model", MODEL, base, *_wheels(body), _drive(world, random), truth, pose=pose)
+
+
+def _body(body: robot.Robot) -> Iterator[Element]:
+    bottom, top = body.drum
+    shape: object = {"cylinder": {"radius": body.radius, "length": top - bottom}}
+    drawn, nose = shape, body.radius
+    if isinstance(body, robot.SkidSteer):
+        shape = {"box": {"size": (body.length, body.width, top - bottom)}}
+        # Drawn narrower, so that the wheels show.
+        drawn, nose = {"box": {"size": (body.length, 0.8 * body.track, top - bottom)}}, body.length / 2
+    else:
+        caster = {"sphere": {"radius": body.wheel_radius}}, at(body.caster_x, body.wheel_radius)
+        yield collision("caster", *caster, GROUND, friction=0.0)
+        yield visual("caster_drawn", *caster, RUBBER, FOR_SHOW)
+    yield collision("body", shape, at(0j, (bottom + top) / 2), OBSTACLE)
+    yield visual("body_drawn", drawn, at(0j, (bottom + top) / 2), PAINT, FOR_SHOW)
+    pole = {"cylinder": {"radius": robot.MAST_RADIUS, "length": body.height - bottom}}
+    mast = pole, at(complex(*body.lidar_pose[:2]), (bottom + body.height) / 2)
+    yield collision("mast", *mast, OBSTACLE)
+    yield visual("mast_drawn", *mast, RUBBER, FOR_SHOW)
+    yield visual(
+        "visor", {"box": {"size": (0.2 * nose, 0.8 * nose, 0.04)}}, at(0.75 * nose, top), RUBBER, FOR_SHOW
+    )
 
 
 def _inertial(mass: float, inertia: tuple[float, ...], center: tuple[float, ...] = (0, 0, 0)) -> Element:
@@ -67,16 +77,21 @@ def _inertial(mass: float, inertia: tuple[float, ...], center: tuple[float, ...]
     )
 
 
+def _wheel_names(body: robot.Robot) -> list[str]:
+    return ["left", "right", "left_rear", "right_rear"][: len(body.wheels)]
+
+
 def _wheels(body: robot.Robot) -> Iterator[Element]:
     ball = {"sphere": {"radius": body.wheel_radius}}, at()
-    for name, side in ("left", 1j), ("right", -1j):
+    tyre = {"cylinder": {"radius": body.wheel_radius, "length": 0.06}}, (0, 0, 0, math.pi / 2, 0, 0)
+    for name, place in zip(_wheel_names(body), body.wheels):
         yield named(
             "link",
             f"{name}_wheel",
             _inertial(body.wheel_mass, (body.wheel_inertia,) * 3),
-            collision("tyre", *ball, GROUND, body.friction),
-            visual("tyre_drawn", *ball, RUBBER, FOR_SHOW),
-            pose=at(side * body.track / 2, body.wheel_radius),
+            collision("tyre", *ball, GROUND, body.friction, fdir1=(0, 1, 0)),  # grips alike on any heading
+            visual("tyre_drawn", *tyre, RUBBER, FOR_SHOW),
+            pose=at(place, body.wheel_radius),
         )
         joint = {"name": name, "type": "revolute"}
         yield tag("joint", at=joint, parent=robot.BASE, child=f"{name}_wheel", axis={"xyz": (0, 1, 0)})
@@ -86,13 +101,11 @@ def _drive(world: World, random: np.random.Generator) -> Element:
     """The odometry is made wrong as a real base's is: by wrong figures for its wheels."""
     body, noise = world.robot, world.scenario.noise
     stretch, overturn = 1 + noise.odometry * random.choice([-1.0, 1.0], 2)
-    return system(
+    drive = system(
         "diff-drive",
         "DiffDrive",
-        left_joint="left",
-        right_joint="right",
         wheel_radius=body.wheel_radius * stretch,
-        wheel_separation=body.track * stretch / (overturn * noise.turn_scale),
+        wheel_separation=body.turning_track * stretch / (overturn * noise.turn_scale),
         min_linear_acceleration=-body.acceleration,
         max_linear_acceleration=body.acceleration,
         min_angular_acceleration=-body.angular_acceleration,
@@ -104,20 +117,13 @@ def _drive(world: World, random: np.random.Generator) -> Element:
         frame_id=robot.ODOMETRY,
         child_frame_id=robot.BASE,
     )
+    drive.extend(leaf(f"{name.split('_')[0]}_joint", name) for name in _wheel_names(body))
+    return drive
 
 
 def _sensors(world: World, random: np.random.Generator) -> Iterator[Element]:
-    body, lidar, noise = world.robot, world.scenario.lidar, world.scenario.noise
-    first, step = lidar.angles
-    beams = {"samples": lidar.beams, "min_angle": first, "max_angle": first + step * (lidar.beams - 1)}
-    rays = tag(
-        "lidar",
-        scan={"horizontal": beams},
-        range={"min": robot.RANGE_MIN, "max": lidar.range},
-        noise={"type": "gaussian", "stddev": noise.range},
-        visibility_mask=LIDAR_MASK,
-    )
-    yield _sensor("gpu_lidar", "/scan", robot.LIDAR, robot.SCAN_RATE, body.lidar_pose, rays)
+    body, noise = world.robot, world.scenario.noise
+    yield from lidars(world)
 
     imu = tag(
         "imu",
@@ -128,19 +134,16 @@ def _sensors(world: World, random: np.random.Generator) -> Iterator[Element]:
     )
     error = cmath.rect(noise.imu_mount, random.uniform(0, math.tau))
     askew = tuple(np.add(body.imu_pose, (0, 0, 0, error.real, error.imag, 0)))
-    yield _sensor("imu", "/imu", robot.IMU, robot.MOTION_RATE, askew, imu)
+    yield sensor("imu", "imu", "/imu", robot.IMU, robot.MOTION_RATE, askew, imu)
 
-    errors = _noisy("horizontal", noise.gps / robot.METRES_PER_DEGREE), _noisy("vertical", noise.gps)
-    navsat = tag("navsat", tag("position_sensing", *errors))
-    yield _sensor("navsat", "/gps/fix", robot.GPS, robot.GPS_RATE, GPS_POSE, navsat)
+    if (receiver := world.scenario.gps.receiver) != "none":
+        spread = robot.RTK if receiver == "rtk" else noise.gps
+        errors = _noisy("horizontal", spread / robot.METRES_PER_DEGREE), _noisy("vertical", spread)
+        navsat = tag("navsat", tag("position_sensing", *errors))
+        yield sensor("navsat", "navsat", "/gps/fix", robot.GPS, robot.GPS_RATE, body.gps_pose, navsat)
 
-    bumper = {"name": "bumper", "type": "contact"}
-    yield tag("sensor", at=bumper, contact={"collision": "drum", "topic": "/contacts"})
-
-
-def _sensor(kind: str, topic: str, frame: str, rate: int, pose: object, detail: Element) -> Element:
-    fields = {"pose": pose, "topic": topic, "gz_frame_id": frame, "update_rate": rate, "always_on": True}
-    return tag("sensor", detail, at={"name": kind, "type": kind}, **fields)
+    contact = tag("contact", leaf("collision", "body"), leaf("collision", "mast"), topic="/contacts")
+    yield tag("sensor", contact, at={"name": "bumper", "type": "contact"})
 
 
 def _noisy(name: str, deviation: float, bias: float = 0.0) -> Element:

@@ -17,7 +17,7 @@ def tag(name: str, /, *children: Element, at: dict[str, str] | None = None, **fi
     """An element with the attributes `at`. Each field is a child: text, a tuple of numbers, or a dict."""
     element = Element(name, at or {})
     for key, value in fields.items():
-        element.append(tag(key, **value) if isinstance(value, dict) else _leaf(key, value))
+        element.append(tag(key, **value) if isinstance(value, dict) else leaf(key, value))
     element.extend(children)
     return element
 
@@ -32,14 +32,23 @@ def system(file: str, name: str, /, **fields: object) -> Element:
     )
 
 
-def collision(name: str, geometry: object, pose: object, mask: int, friction: float = 1.0) -> Element:
-    surface = {"contact": {"collide_bitmask": mask}, "friction": {"ode": {"mu": friction, "mu2": friction}}}
+def sensor(name: str, kind: str, topic: str, frame: str, rate: int, pose: object, detail: Element) -> Element:
+    fields = {"pose": pose, "topic": topic, "gz_frame_id": frame, "update_rate": rate, "always_on": True}
+    return tag("sensor", detail, at={"name": name, "type": kind}, **fields)
+
+
+def collision(
+    name: str, geometry: object, pose: object, mask: int, friction: float = 1.0, **grip: object
+) -> Element:
+    ode = {"mu": friction, "mu2": friction, **grip}
+    surface = {"contact": {"collide_bitmask": mask}, "friction": {"ode": ode}}
     return named("collision", name, pose=pose, geometry=geometry, surface=surface)
 
 
-def visual(name: str, geometry: object, pose: object, colour: Colour, flag: int) -> Element:
-    material = {"ambient": (*colour, 1), "diffuse": (*colour, 1)}
-    return named("visual", name, pose=pose, geometry=geometry, material=material, visibility_flags=flag)
+def visual(name: str, geometry: object, pose: object, colour: Colour | None, flag: int) -> Element:
+    """Without a colour, a mesh keeps its own texture."""
+    paint = [] if colour is None else [tag("material", ambient=(*colour, 1), diffuse=(*colour, 1))]
+    return named("visual", name, *paint, pose=pose, geometry=geometry, visibility_flags=flag)
 
 
 def at(place: complex = 0j, height: float = 0.0, yaw: float = 0.0) -> tuple[float, ...]:
@@ -47,10 +56,10 @@ def at(place: complex = 0j, height: float = 0.0, yaw: float = 0.0) -> tuple[floa
     return place.real, place.imag, height, 0, 0, yaw
 
 
-def _leaf(name: str, value: object) -> Element:
-    leaf = Element(name)
-    leaf.text = " ".join(map(_word, value if isinstance(value, tuple) else (value,)))
-    return leaf
+def leaf(name: str, value: object) -> Element:
+    element = Element(name)
+    element.text = " ".join(map(_word, value if isinstance(value, tuple) else (value,)))
+    return element
 
 
 def _word(value: object) -> str:

@@ -11,6 +11,8 @@ from kr_nav.parameters import Parameters
 from kr_nav.sim.gazebo.export import check_world
 from kr_nav.sim.world import World, build_world
 
+READY = "Gazebo is running"  # what the referee says when the nodes may start
+
 
 def with_parameters(world: World, source: Path | None, file: Path | None) -> tuple[World, Parameters]:
     """Lay a parameter file over the scenario's parameters. Its `robot_radius` sizes the simulated robot."""

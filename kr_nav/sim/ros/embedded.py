@@ -23,7 +23,7 @@ from kr_nav.sensing import readings
 from kr_nav.sensing.messages import fill
 from kr_nav.sim.answers import PATIENCE, Answers
 from kr_nav.sim.climb import Climb, Frame
-from kr_nav.sim.robot import FRAME, SCAN_RATE
+from kr_nav.sim.robot import FRAME
 from kr_nav.sim.world import World
 
 START_UP = 120.0  # s that the nodes may take to appear
@@ -63,7 +63,7 @@ class RosClimb(Climb):
         self._status: tuple[State, str] | None = None
         self._command: tuple[float, float] | None = None
         self._obstacles: Shapes | None = None
-        self._answers = Answers()
+        self._answers = Answers(1 / world.scenario.lidar.rate)
 
     def close(self) -> None:
         self._executor.shutdown()
@@ -123,7 +123,7 @@ class RosClimb(Climb):
         # No answer is due until the next sweep ends, however long it takes and whenever it is stamped.
         lidar = self.simulator.world.scenario.lidar
         ended = self._since_start(self._obstacles.stamp) + lidar.duration * (lidar.stamp == "start")
-        self._answers.perceived = ended + 1 / lidar.rate - 1 / SCAN_RATE
+        self._answers.perceived = ended
 
     def _since_start(self, stamp: float) -> float:
         """A stamp from before the clock was stepped back is not taken for one in the future."""

@@ -1,6 +1,7 @@
 """The real `ros2 launch`, on a workspace that colcon builds from this tree."""
 
 import importlib.util
+import itertools
 import os
 import re
 import shutil
@@ -20,12 +21,13 @@ class Launch:
         self.log = log
         with log.open("w") as output:
             self.process = subprocess.Popen(
-                [shutil.which("ros2"), "launch", "kr_nav", *words],
+                words,
                 cwd=folder,
                 env=environment,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
+                start_new_session=True,
             )
 
     @property
@@ -51,11 +53,19 @@ class Launch:
         states = [Path(f"/proc/{pid}/stat") for pid in re.findall(r"started with pid \[(\d+)\]", self.said)]
         return [state for state in states if state.exists() and ") Z " not in state.read_text()]
 
+    def complaint(self):
+        """The one line of a launch that must refuse to start."""
+        assert self.status() == 1
+        (line,) = [line for line in self.said.splitlines() if not line.startswith("[INFO] [launch]")]
+        return line
+
     def status(self):
         return self.process.wait(PATIENCE)
 
     def interrupt(self):
-        self.process.send_signal(signal.SIGINT)
+        """As a terminal's Ctrl-C does."""
+        if self.process.poll() is None:
+            os.killpg(self.process.pid, signal.SIGINT)
         return self.status()
 
 
@@ -82,12 +92,30 @@ def gazebo(workspace):
 
 
 @pytest.fixture
+def rosbag2():
+    for name in "rosbag2_py", "ros2bag":
+        pytest.importorskip(name, reason="rosbag2 is not installed")
+
+
+@pytest.fixture
+def no_rosbag2(tmp_path, workspace):
+    """Environment variables under which Python cannot import it."""
+    (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['rosbag2_py'] = None")
+    return {"PYTHONPATH": f"{tmp_path}:{workspace['PYTHONPATH']}"}
+
+
+@pytest.fixture
 def launch(workspace, tmp_path):
-    """Start a launch file in the test's folder. Keywords are environment variables."""
+    """Start a launch file, or else a command, in the test's folder. Keywords are environment variables."""
+    numbers = itertools.count()
 
     def start(*words, **variables):
         environment = {**os.environ, **workspace, "ROS_LOG_DIR": str(tmp_path / "log"), **variables}
-        run = Launch(environment | {"PYTHONUNBUFFERED": "1"}, tmp_path, tmp_path / f"{words[0]}.log", words)
+        if words[0].endswith(".launch.py"):
+            words = shutil.which("ros2"), "launch", "kr_nav", *words
+        run = Launch(
+            environment | {"PYTHONUNBUFFERED": "1"}, tmp_path, tmp_path / f"{next(numbers)}.log", words
+        )
         stack.callback(run.interrupt)
         return run
 

@@ -2,16 +2,20 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from kr_nav.geometry import angles_of, rotation
+from kr_nav.launching.isolation import confined
 from kr_nav.sensing.readings import seconds
 
+CONFIG = Path(__file__).parents[3] / "config" / "gazebo"
 HEADLESS = "hill.launch.py", "scenario:=hill.yaml", "gui:=false", "rviz:=false", "out:=out"
 HILL = """
 terrain: {height: 1.2, radii: [8, 8]}
@@ -28,14 +32,78 @@ def scenario(tmp_path):
     (tmp_path / "hill.yaml").write_text(HILL)
 
 
-def test_it_climbs_round_a_trunk_records_the_run_and_ends_by_itself(gazebo, launch, tmp_path):
-    run = launch(*HEADLESS, "exit_when_done:=true", "record:=true")
+def test_it_climbs_round_a_trunk_without_a_warning_and_ends_by_itself(gazebo, launch, tmp_path):
+    run = launch(*HEADLESS, "exit_when_done:=true")
     assert run.status() == 0, run.said
     result = json.loads((tmp_path / "out" / "result.json").read_text())
     assert (result["state"], result["contacts"]) == ("arrived", 0)
     assert result["distance_to_summit_m"] < 1
     assert 0 < result["min_clearance_m"] < 0.3
     assert not run.survivors()
+    assert "m to go" in run.said
+    assert not re.search("WARN|Warning|ERROR|use_sim_time", run.said), run.said
+
+
+def test_a_3d_lidar_takes_a_skid_steer_robot_round_a_log_under_its_beams(gazebo, launch, tmp_path):
+    ground, _ = HILL.split("obstacles")
+    (tmp_path / "hill.yaml").write_text(
+        f"{ground}logs: [{{ends: [-2.5, -0.5, -2.5, 0.7], height: 0.3}}]\n"
+        "start: {position: [-5, 0], heading: 0}\n"
+        "lidar: {model: rings16, beams: 500}\nrobot: {base: skid_steer}\nparameters: {robot_radius: 0.34}"
+    )
+    run = launch(*HEADLESS, "exit_when_done:=true")
+    assert run.status() == 0, run.said
+
+
+def test_the_window_follows_the_robot_and_ctrl_c_ends_it_quietly(gazebo, launch):
+    if not os.environ.get("DISPLAY"):
+        pytest.skip("there is no display; run under xvfb-run")
+    run = launch(*HEADLESS, "gui:=true")
+    run.says("driving")
+    looking_in = dict(word.split("=") for word in run.says("export (.*)")[1].split())
+    camera = launch("gz", "topic", "-e", "--json-output", "-t", "/gui/camera/pose", **looking_in)
+    run.says("Saved in")
+    x = [float(word) for word in re.findall(r'"position":{"x":([^,]+),', camera.said)]
+    assert x[0] < -6 < -4.5 < max(x)  # it starts 3.2 m behind a robot that drives from -4 to 0
+    assert run.interrupt() == 0
+    assert not run.survivors()
+    assert not re.search(r"ERROR|\[Err\]|Traceback", run.said), run.said
+
+
+def test_robot_launch_climbs_in_a_gazebo_that_runs_freely(gazebo, launch, tmp_path):
+    """The recipe of docs/gazebo.md."""
+    assert launch("kr-nav", "world", "hill.yaml", "--out", "hill").status() == 0
+    with confined() as domain:
+        os.environ.update(GZ_IP="127.0.0.1", GZ_PARTITION=f"kr_nav_{domain}")
+        launch(
+            "gz",
+            "sim",
+            "-s",
+            "-r",
+            "hill/world.sdf",
+            *["--headless-rendering"] * ("DISPLAY" not in os.environ),
+        )
+        bridged = "--ros-args", "-p", f"config_file:={CONFIG}/bridge.yaml"
+        launch("ros2", "run", "ros_gz_bridge", "parameter_bridge", *bridged)
+        run = launch("robot.launch.py", f"params_file:={CONFIG}/robot.yaml")
+        bumps = launch("gz", "topic", "-e", "-t", "/contacts")
+        assert (
+            launch(
+                "ros2", "service", "call", "/kr_nav/enable", "std_srvs/srv/SetBool", "{data: true}"
+            ).status()
+            == 0
+        )
+        assert run.says(r"\]: (arrived|blocked|no_gradient)")[1] == "arrived", run.said
+        truth = launch("gz", "topic", "-e", "-n", "1", "--json-output", "-t", "/model/robot/pose")
+        place = json.loads(truth.says("{.*}")[0])["position"]
+    assert np.hypot(place["x"], place["y"]) < 1
+    assert "collision" not in bumps.said
+
+
+def test_it_records_the_run(gazebo, rosbag2, launch, tmp_path):
+    run = launch(*HEADLESS, "record:=true")
+    run.says("m to go")
+    assert run.interrupt() == 0
     recorded = subprocess.check_output(["ros2", "bag", "info", tmp_path / "out" / "bag"], text=True)
     for topic in "scan", "imu", "odom", "gps/fix", "cmd_vel", "tf", "tf_static", "kr_nav/parameters":
         assert int(recorded.split(f"Topic: /{topic} ")[1].split("Count:")[1].split()[0]) > 0
@@ -81,12 +149,21 @@ def test_the_lidar_is_true_a_dead_controller_stops_the_robot_and_a_bump_counts(
     assert not run.survivors()
 
 
-def test_without_gazebo_it_says_what_to_install_and_names_the_other_simulator(launch, workspace, tmp_path):
+@pytest.mark.parametrize(
+    ("distro", "package"), [("jazzy", "ros-jazzy-ros-gz "), ("humble", "ros-humble-ros-gzharmonic ")]
+)
+def test_without_gazebo_it_says_what_to_install_and_names_the_other_simulator(
+    launch, workspace, tmp_path, distro, package
+):
     folders = [name for name in workspace["PATH"].split(":") if not shutil.which("gz", path=name)]
-    run = launch(*HEADLESS, PATH=":".join(folders))
-    assert run.status() == 1
-    assert "-ros-gz" in run.said
-    assert "kr-nav hill" in run.said
+    complaint = launch(*HEADLESS, PATH=":".join(folders), ROS_DISTRO=distro).complaint()
+    assert package in complaint
+    assert "kr-nav hill" in complaint
+    assert not (tmp_path / "out").exists()
+
+
+def test_without_rosbag2_a_recording_starts_nothing(gazebo, launch, no_rosbag2, tmp_path):
+    assert "-rosbag2" in launch(*HEADLESS, "record:=true", **no_rosbag2).complaint()
     assert not (tmp_path / "out").exists()
 
 
@@ -95,11 +172,9 @@ def test_without_gazebo_it_says_what_to_install_and_names_the_other_simulator(la
     [
         ("seed:=one", "give a whole number"),
         ("record:=yes", "true or false"),
+        ("scenario:=cop", " cup,"),
         ("stand:=no.csv", "check the path"),
     ],
 )
 def test_bad_input_gets_one_line_and_starts_nothing(gazebo, launch, word, cure):
-    run = launch(*HEADLESS, word)
-    assert run.status() == 1
-    (complaint,) = [line for line in run.said.splitlines() if not line.startswith("[INFO] [launch]")]
-    assert cure in complaint
+    assert cure in launch(*HEADLESS, word).complaint()

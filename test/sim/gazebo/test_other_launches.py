@@ -32,8 +32,9 @@ def test_a_robot_starts_idle_drives_by_its_file_and_stops_when_the_launch_is_kil
         assert rig.wait(lambda: rig.robot.command == (0, 0) and not run.survivors())
 
 
-def test_a_replay_drives_by_the_bags_parameters_and_never_on_cmd_vel(launch, look_in, tmp_path):
-    pytest.importorskip("rosbag2_py", reason="rosbag2 is not installed")
+def test_a_compressed_bag_replays_by_its_own_parameters_and_never_on_cmd_vel(
+    rosbag2, launch, look_in, tmp_path
+):
     for name in "mujoco", "rosbags":
         pytest.importorskip(name, reason=f"{name}, which makes the bag, is not installed")
     from geometry_msgs.msg import TwistStamped
@@ -42,7 +43,11 @@ def test_a_replay_drives_by_the_bags_parameters_and_never_on_cmd_vel(launch, loo
         "terrain: {height: 1.2, radii: [8, 8]}\ntime_limit: 12\nparameters: {max_linear_speed: 0.2}"
     )
     main(["hill", str(scenario), "--no-ros", "--record", "--out", str(tmp_path)])
-    run = launch("replay.launch.py", "bag:=bag", "rviz:=false", ROS_DOMAIN_ID="57")
+    packing = "{uri: packed, all_topics: true, compression_mode: file, compression_format: zstd}"
+    (tmp_path / "pack.yaml").write_text(f"output_bags: [{packing}]")
+    assert launch("ros2", "bag", "convert", "-i", "bag", "-o", "pack.yaml").status() == 0
+    assert list(tmp_path.glob("packed/*.zstd"))
+    run = launch("replay.launch.py", "bag:=packed", "rviz:=false", ROS_DOMAIN_ID="57")
     assert run.says(r"ROS_DOMAIN_ID=(\d+)")[1] != "57"
     _, heard, spin = look_in(run, {"cmd_vel": TwistStamped, "kr_nav/replayed_cmd_vel": TwistStamped})
     run.until(lambda: run.process.poll() is not None, spin)
@@ -56,6 +61,10 @@ def test_a_replay_drives_by_the_bags_parameters_and_never_on_cmd_vel(launch, loo
     assert "it has no /base_scan; set scan_topic to one of /cmd_vel" in run.said
 
 
+def test_without_rosbag2_a_replay_names_it_and_the_other_way(launch, no_rosbag2):
+    assert "-rosbag2, or use kr-nav replay" in launch("replay.launch.py", "bag:=.", **no_rosbag2).complaint()
+
+
 @pytest.mark.parametrize(
     ("words", "cure"),
     [
@@ -67,7 +76,4 @@ def test_a_replay_drives_by_the_bags_parameters_and_never_on_cmd_vel(launch, loo
 )
 def test_bad_input_gets_one_line_and_starts_nothing(launch, tmp_path, words, cure):
     (tmp_path / "robot.yaml").write_text("/**: {ros__parameters: {robot_radus: 0.3}}")
-    run = launch(*words)
-    assert run.status() == 1
-    (complaint,) = [line for line in run.said.splitlines() if not line.startswith("[INFO] [launch]")]
-    assert cure in complaint
+    assert cure in launch(*words).complaint()

@@ -45,6 +45,14 @@ def test_a_standing_robot_lives_in_real_time():
     assert pace.now == pytest.approx(5, rel=0.2)
 
 
+def test_the_world_runs_in_real_time_before_the_nodes_start():
+    pace = Pace()
+    for tick in range(100):
+        pace.grant(tick / 100, False)
+        pace.now = pace.granted
+    assert pace.now == pytest.approx(1, rel=0.2)
+
+
 def test_a_lost_grant_is_made_again():
     pace = Pace()
     pace.answers.commanded = pace.answers.perceived = 0.0

@@ -122,6 +122,7 @@ class Controller:
             self._geofence.fence(),
             *self._command,
             self._guard.lean,
+            self._guard.overhang,
         )
         travelled = inputs.ego.track.travelled
         if (

@@ -48,10 +48,11 @@ class Observation:
     linear: float  # the last command
     angular: float
     lean: complex = 0j  # from the base to the top of the robot
+    overhang: float = 0.0  # m by which it may lean besides, any way
 
     @property
     def inflation(self) -> float:
-        return self.parameters.robot_radius + self.parameters.safety_margin
+        return self.parameters.robot_radius + self.parameters.safety_margin + self.overhang
 
     @cached_property
     def offsets(self) -> Array:

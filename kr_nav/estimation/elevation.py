@@ -7,6 +7,8 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.estimation.ground_surfaces import surfaces_of
 from kr_nav.geometry import dot
+from kr_nav.parameters import Parameters
+from kr_nav.sensing.readings import Cloud
 from kr_nav.sensing.sweep import Sweep
 
 CELL, SIDE = 1.0, 48  # m, and cells to a side of the window that moves with the robot
@@ -47,9 +49,9 @@ class ElevationMap:
         self._doubts[at] = doubts[surer]
         return cells
 
-    def take(self, sweep: Sweep, height: float, lever: complex, run: float, radius: float) -> None:
-        """`height`, `lever` and `radius` are the robot's own."""
-        if len(sweep.ground):
+    def take(self, sweep: Sweep, height: float, lever: complex, run: float, parameters: Parameters) -> None:
+        """`height` and `lever` are the robot's own."""
+        if parameters.lidar_input == Cloud.topic:
             points, heights, surfaces = sweep.ground[:, 0] + 1j * sweep.ground[:, 1], sweep.ground[:, 2], None
         elif sweep.lidar_height:
             beams, surfaces = surfaces_of(sweep)
@@ -63,7 +65,7 @@ class ElevationMap:
         cells = self.note(sweep.pose.to_world(points), height + heights[near], lever + points, ranges, run)
         if surfaces is not None:
             for members in (surfaces[near] == number for number in np.unique(surfaces[near])):
-                is_beside = int((ranges[members] < radius + CLOSE).sum()) >= FEWEST
+                is_beside = int((ranges[members] < parameters.robot_radius + CLOSE).sum()) >= FEWEST
                 self._judge(cells[members], height + heights[near][members].mean(), is_beside)
 
     def _judge(self, cells: Array, height: float, is_beside: bool) -> None:
@@ -74,7 +76,7 @@ class ElevationMap:
         if (
             not contour
             or same[cells].mean() < UPRIGHT_SHARE
-            or np.abs(self.heights[same] - height).max() > SAME_LEVEL
+            or abs(np.median(self.heights[same]) - height) > SAME_LEVEL
         ):
             contour = self._count = self._count + 1
         self._contours[cells] = contour

@@ -8,6 +8,7 @@ from collections import deque
 
 STRIDE = 0.4  # m between the samples that measure the bumps
 STRIDES = 4  # of those between the samples that measure how the hill itself undulates
+STRAIGHT = 0.7  # m, the most that the track may bend over those
 BUMPS_SHARE = 12.0  # times their own variance, the most that bumps add to those samples
 SMOOTHEST, ROUGH = 0.0007, 0.03  # the least slope that they are given, and the first
 SPIKE = 0.1  # change of slope between two readings beyond which it is no noise
@@ -24,6 +25,7 @@ class Roughness:
         self.undulation = 0.0  # 1/m³: the variance that the hill's curvature gains in a metre
         self._squares = deque([self.variance], maxlen=21)
         self._means: deque[complex] = deque(maxlen=3 * STRIDES)
+        self._places: deque[complex] = deque(maxlen=3 * STRIDES)
         self._long_squares: deque[float] = deque(maxlen=21)
         self._sum, self._length, self._shares = 0j, 0.0, 0.0
         self._last: complex | None = None
@@ -37,7 +39,7 @@ class Roughness:
     def is_bumpy(self) -> bool:
         return self.variance > (ROUGH / 2) ** 2
 
-    def update(self, slope: complex, moved: float) -> None:
+    def update(self, place: complex, slope: complex, moved: float) -> None:
         if self._last is not None:
             self._readings = min(self._readings + 1, 100)
             self.noise += (min(abs(slope - self._last), SPIKE) ** 2 / 4 - self.noise) / self._readings
@@ -46,6 +48,7 @@ class Roughness:
         self._shares += moved**2
         if self._length < STRIDE:
             return
+        self._places.append(place)
         self._means.append(self._sum / self._length)
         # What noise alone gives: 6 times a mean's variance, on two axes, and ln 2 for taking the median.
         seeming = 12 * math.log(2) * self.noise * self._shares / self._length**2
@@ -55,12 +58,14 @@ class Roughness:
             self._squares.append(abs(first - 2 * second + third) ** 2)
             # The median, so that one crest or kerb does not make the whole hill rough.
             self.variance = max(PER_SQUARE * (statistics.median(self._squares) - seeming), SMOOTHEST**2)
-        if len(self._means) == self._means.maxlen:
-            means = list(self._means)
-            first, second, third = (
-                sum(means[i : i + STRIDES]) / STRIDES for i in range(0, len(means), STRIDES)
-            )
-            self._long_squares.append(abs(first - 2 * second + third) ** 2)
+        # Where the track bends, the hill's own curvature does not cancel.
+        if len(self._means) == self._means.maxlen and abs(_long_difference(self._places)) < STRAIGHT:
+            self._long_squares.append(abs(_long_difference(self._means)) ** 2)
             excess = statistics.fmean(self._long_squares) - BUMPS_SHARE * self.variance
             # Were the curvature a random walk, those differences would have 11/20 L³ of its variance an axis.
             self.undulation = max(excess, 0.0) / (1.1 * (STRIDE * STRIDES) ** 3)
+
+
+def _long_difference(series: deque[complex]) -> complex:
+    """The second difference of the means of its thirds."""
+    return sum(item * (1, -2, 1)[index // STRIDES] for index, item in enumerate(series)) / STRIDES

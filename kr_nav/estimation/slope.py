@@ -69,7 +69,7 @@ class SlopeFilter:
         """`reading` is the slope by the IMU, in the robot frame."""
         last, self._pose = self._pose or pose, pose
         step, heading = pose.position - last.position, pose.heading
-        self.roughness.update((reading - self.mount_error) * heading, abs(step))
+        self.roughness.update(pose.position, (reading - self.mount_error) * heading, abs(step))
         self._predict(step, heading, abs(pose.yaw - last.yaw), dt)
         self.jolt = max(acceleration, self.jolt * math.exp(-dt / JOLT_TIME))
         variance = TILT_NOISE**2 + self.roughness.noise + (BRAKING * self.jolt) ** 2

@@ -81,6 +81,4 @@ class Terrain:
         self.map.note(*here, self.run)
         back = sweep.pose.position - pose.position
         height = self._integral + dot(self.reading * pose.heading, back)
-        self.map.take(
-            sweep, height, self.lever + back / pose.heading, self.run, self.inputs.parameters.robot_radius
-        )
+        self.map.take(sweep, height, self.lever + back / pose.heading, self.run, self.inputs.parameters)

@@ -7,13 +7,14 @@ from collections import deque
 
 import numpy as np
 
+from kr_nav.arrays import Array
 from kr_nav.geometry import unit
 from kr_nav.parameters import Parameters
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.sensing.sweep import Sweep
 
 RESERVE = math.radians(1)  # short of max_tilt, from which ground is too steep
-TILT_NOISE, ROUGHNESS, BENDING = 0.005, 0.005, 0.03  # rad; and rad and rad/m gained in each √m
+TILT_NOISE, ROUGHNESS, BENDING = 0.005, 0.005, 0.05  # rad; and rad and rad/m gained in each √m
 AHEAD, RADIUS = 1.0, 0.6  # m within which the edge of steep ground is believed, and of the disc put there
 FELT_ID = 2**30  # those seen count on from it
 SEEN_FROM, SEEN_TO = 1.5, 7.0  # m from the robot
@@ -61,8 +62,12 @@ class SteepGround:
             self._see(sweep, math.tan(parameters.max_tilt), inflation)
         tilt, gradient = self._gradient.update(place, math.atan(abs(sweep.slope)))
         spare = parameters.max_tilt - min(RESERVE, parameters.max_tilt / 10) - tilt
-        if spare >= AHEAD * min(abs(gradient), 2 * BENDING) or not gradient:
+        if spare >= AHEAD * min(abs(gradient), BENDING) or not gradient:
             return self._seen
+        if tilt > parameters.max_tilt:  # it came too suddenly to be followed, so it is remembered
+            self._remember(
+                np.array([place + unit(gradient) * (inflation + SEEN_RADIUS)]), self._seen.center, SEEN_RADIUS
+            )
         center = place + unit(gradient) * (max(spare, 0.0) / abs(gradient) + inflation + RADIUS)
         return Ellipses.join(self._seen, Ellipses.of(center, RADIUS).numbered(np.array([FELT_ID])))
 
@@ -85,7 +90,9 @@ class SteepGround:
         places = sweep.pose.to_world(
             middles[(counts >= FEWEST) & (np.abs(stretch) < NARROW * size) & (slopes > steepest)]
         )
-        taken = np.append(self._seen.center, np.array(self._track))
-        places = places[(np.abs(places[:, None] - taken) > SEEN_RADIUS + inflation).all(axis=1)]
+        self._remember(places, np.append(self._seen.center, np.array(self._track)), SEEN_RADIUS + inflation)
+
+    def _remember(self, places: Array, taken: Array, spacing: float) -> None:
+        places = places[(np.abs(places[:, None] - taken) > spacing).all(axis=1)]
         new = Ellipses.of(places, SEEN_RADIUS).numbered(FELT_ID + 1 + self._count + np.arange(len(places)))
         self._seen, self._count = Ellipses.join(self._seen, new)[-MOST:], self._count + len(places)

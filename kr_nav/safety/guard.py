@@ -29,6 +29,7 @@ class Guard:
         self._unproven = _NONE  # may slow it
         self.is_blind = False
         self.lean = 0j  # from the base to the top of the robot
+        self.overhang = 0.0  # m by which it may lean besides
         self._nearest: complex | None = None
         self._seen: tuple[Sweep | None, float] = None, 0.0
 
@@ -49,6 +50,11 @@ class Guard:
         )
         self.lean = lean * sweep.pose.heading
         returns = stopping.upright(stopping.returns_of(sweep), lean)
+        # On a hill with no IMU it may lean any way, as far as the steepest ground that it was promised.
+        is_unlevelled = parameters.slope_from == "gps" and not self.inputs.ego.attitude.history
+        self.overhang = sweep.lidar_height * math.sin(parameters.max_tilt) * is_unlevelled
+        if self.overhang:
+            returns = returns * np.maximum(1 - self.overhang / np.abs(returns), 0.1)
         if len(returns):
             lengths = np.abs(returns)
             self._nearest = sweep.pose.to_world(complex(returns[lengths.argmin()]))

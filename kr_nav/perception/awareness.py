@@ -56,6 +56,8 @@ class Awareness:
         gone = self._forgotten(unseen)
         fresh = seen[np.delete(np.arange(len(seen)), new)]
         fresh = fresh[fresh.within(parameters.awareness_range, pose.position)]
+        if self.inputs.sweep is not None and self.inputs.sweep.is_blinded:
+            fresh = fresh[:0]  # the robot waits, and chance would fence it in meanwhile
         if len(fresh):
             fresh = fresh[fresh.distance(pose.position)[:, 0] <= parameters.awareness_range]
             fresh = fresh[~_covered(fresh, self.memory[np.setdiff1d(slots, unseen[gone])])]

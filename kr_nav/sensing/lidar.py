@@ -25,6 +25,7 @@ class LidarInput:
         self.lag = 0.0  # s from the latest sweep's stamp to its last beam
         self.timing = SweepTiming(ego, parameters)
         self._blanks, self.evidence, self._slicer = BlankScans(), Evidence(), Slicer()
+        self._is_placed = False
 
     def sweep_of(self, reading: Scan | Cloud | Sliced, stamp: float, parameters: Parameters) -> Sweep:
         if reading.topic != self.topic:
@@ -60,6 +61,8 @@ class LidarInput:
 
     def _of_cloud(self, cloud: Cloud, stamp: float, parameters: Parameters) -> Sweep:
         returns.check(cloud)
+        if self._is_placed != bool(self.ego.track.history):  # what it recalls was seen without a pose
+            self._is_placed, self._slicer = bool(self.ego.track.history), Slicer()
         times = cloud.times if cloud.times is not None and len(cloud.times) else None
         first, self.lag = (0.0, 0.0) if times is None else (float(times.min()), float(times.max()))
         time, stance = self._stance(stamp, (first + self.lag) / 2)

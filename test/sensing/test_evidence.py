@@ -75,8 +75,9 @@ def test_what_appears_just_beyond_the_stopping_distance_is_not_touched(case, see
 
 def test_it_waits_in_a_downpour_and_goes_on_after():
     scene, change = Scene(autostart=True), in_rain(0.2)
-    for _ in range(15):
+    for _ in range(100):
         scene.look([TRUNK], change=change)
+    assert len(scene.obstacles) < 20
     assert "scan: too many returns are false" in scene.step().reason
     for _ in range(15):
         scene.look([TRUNK])

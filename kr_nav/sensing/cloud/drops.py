@@ -20,11 +20,37 @@ RIM = 0.9  # m behind a ditch's far wall within which the ground must resume
 SHELF = 5.0  # m; a ray that runs farther, and lands no lower than the lip, may have crossed a bench
 BREAK = 2.5  # steps by which the ground beyond must pass beneath the lip; a hummock's falls short by less
 SHEER = 0.6  # and the share of the ray's depth, as it lands, that this fall must be
-NEAR = 3.5  # m; a lip farther off is placed too poorly
+NEAR, NEAR_HEIGHTS = 5.0, 7  # m, and heights of the lidar; a lip farther off is placed too poorly
+NEXT_RING = 0.04  # by which the slope of the next ray up may be greater
+DESCENDING = -0.03  # slope of a ray that would meet level ground within the lidar's reach
+# Sectors that must all find nothing, since a pattern that never repeats leaves gaps in any one.
+_ABREAST = np.arange(-5, 6)[:, None]
 
 
 def lips(returns: Returns, grid: Grid, step: float) -> tuple[Array, Array]:
     """Places from the lidar, and their heights, beyond which the ground is more than `step` lower."""
+    places, heights = map(np.concatenate, zip(_overshot(returns, grid, step), _brinks(returns, grid)))
+    is_near = np.abs(places) < min(NEAR, NEAR_HEIGHTS * returns.eye)
+    return places[is_near], heights[is_near]
+
+
+def _brinks(returns: Returns, grid: Grid) -> tuple[Array, Array]:
+    """Where steep rays find the ground, and the next, which point downhill, find nothing: a cliff, or water."""
+    rings, sectors = last = grid.before[-1], np.arange(SECTORS)
+    is_end = (rings > 0) & (grid.under[last] > 0)
+    own = np.where(is_end, (grid.low[last] - returns.eye) / np.maximum(grid.ranges[last], 0.01), 1.0)
+    ray = own[(sectors + _ABREAST) % SECTORS].max(axis=0) + NEXT_RING
+    places = returns.places(grid.lowest[last])
+    found = (ray < own + 2 * NEXT_RING) & (
+        ray + dot(places / (np.abs(places) + 1e-6), returns.slope) < DESCENDING
+    )
+    _, height, incline = _approach(grid, rings[found], sectors[found])
+    is_steep = incline - ray[found] > STEEP
+    return places[found][is_steep], height[is_steep]
+
+
+def _overshot(returns: Returns, grid: Grid, step: float) -> tuple[Array, Array]:
+    """Where rays cross the line of the ground, and land well below it."""
     low, ranges = grid.low, grid.ranges
     rings, sectors = np.nonzero(
         grid.is_rooted[1:-1] & (low[1:-1] < np.take_along_axis(low, grid.before[:-2], 0) - step / 2)
@@ -39,7 +65,7 @@ def lips(returns: Returns, grid: Grid, step: float) -> tuple[Array, Array]:
     angle = incline - ray
     crossing = start + (returns.eye + ray * start - height) / np.maximum(angle, 0.01)
     at_crossing = height + incline * (crossing - start)
-    is_deep = (angle * (landing - crossing) > step) & (np.abs(crossing) < NEAR)
+    is_deep = angle * (landing - crossing) > step
 
     after = grid.after[rings + 1, sectors]
     resumes, beyond = after < RINGS, (np.minimum(after, RINGS - 1), sectors)
@@ -69,9 +95,6 @@ def _approach(grid: Grid, rings: Array, sectors: Array) -> tuple[Array, Array, A
     run = np.maximum(start - grid.ranges[earlier], 0.01)
     # The lowest of three lines: as seen; as before, so that the back of a stone is no drop; and along a
     # crest that curves evenly away from the robot's plane.
-    seen, before = (
-        (height - grid.low[earlier]) / run,
-        grid.low[earlier] / np.maximum(grid.ranges[earlier], 0.01),
-    )
-    incline = np.minimum(seen, before)
+    before = grid.low[earlier] / np.maximum(grid.ranges[earlier], 0.01)
+    incline = np.minimum((height - grid.low[earlier]) / run, before)
     return start, grid.low[earlier] + incline * run, np.minimum(incline, 2 * height / np.maximum(start, 0.01))

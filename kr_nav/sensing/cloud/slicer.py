@@ -88,7 +88,9 @@ class Slicer:
         )
         behind = _one_to_a_cell(returns.places(found[believed & ~is_front]), BEHIND_CELL)
         sweep = replace(sweep, behind=returns.origin + behind)
-        return self._with_blind_zone(sweep, returns, grid, found[believed], parameters)
+        return self._with_blind_zone(
+            sweep, returns, grid, found[believed & (not sweep.is_blinded)], parameters
+        )
 
     def _with_blind_zone(
         self, sweep: Sweep, returns: Returns, grid: Grid, found: Array, parameters: Parameters

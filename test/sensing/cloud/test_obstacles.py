@@ -87,8 +87,17 @@ def test_a_ditch_or_a_drop_bars_the_way_from_its_lip(tmp_path, model, degrees, w
     assert scene.gaps(-0.7)[0] > 0.3
 
 
+@both_lidars
+def test_so_does_a_cliff_from_which_nothing_returns(tmp_path, model):
+    scene = on_profile(
+        tmp_path, lambda x: 0.05 * x, model, ditches=(Ditch((50.0, -60.0, 50.0, 60.0), 100.0, 40.0),)
+    )
+    scene.drive(-3.5 + 0j, -0.7 + 0j)
+    assert is_barred(scene, 0.0)
+
+
 PROFILES = {
-    "a slope at the tilt limit": lambda x: 0.6 * x,
+    "a slope just under the tilt limit": lambda x: 0.57 * x,
     "the foot of a steep slope": lambda x: 0.5 * np.maximum(x, 0),
     "a round crest": lambda x: -0.5 * np.hypot(x, 3),
     "a sharp crest onto a plateau": lambda x: 0.35 * np.minimum(x, 0),

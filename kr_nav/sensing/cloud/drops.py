@@ -35,7 +35,7 @@ def lips(returns: Returns, grid: Grid, step: float) -> tuple[Array, Array]:
 
 
 def _brinks(returns: Returns, grid: Grid) -> tuple[Array, Array]:
-    """Where steep rays find the ground, and the next, which point downhill, find nothing: a cliff, or water."""
+    """Where steep rays find the ground, and the next point downhill and find nothing: a cliff or water."""
     rings, sectors = last = grid.before[-1], np.arange(SECTORS)
     is_end = (rings > 0) & (grid.under[last] > 0)
     own = np.where(is_end, (grid.low[last] - returns.eye) / np.maximum(grid.ranges[last], 0.01), 1.0)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from kr_nav.arrays import Array
@@ -15,7 +17,8 @@ CELL, SIDE = 1.0, 48  # m, and cells to a side of the window that moves with the
 REACH = CELL * (SIDE - 4) / 2
 BLUR, TILT_ERROR = 0.02, 0.006  # m of doubt in a height, and more for each metre of range
 DRIFT = 0.004  # m of doubt gained for each metre driven since
-CLOSE, FEWEST = 0.6, 5  # m from the robot's rim, and returns; ground that near would have tilted it
+SHARPEST = 0.4  # 1/m: ground curves up no faster, so what a 2-D lidar meets sooner than that allows is a wall
+CLOSE, FEWEST = 0.6, 5  # m from the robot's rim within which that holds however low the lidar; and returns
 SAME_LEVEL = 0.3  # m within which two sightings of a surface are of one contour
 UPRIGHT_SHARE = 0.3  # of a surface's returns in the cells of another, which makes the two one
 
@@ -64,8 +67,9 @@ class ElevationMap:
         points, ranges = points[near], ranges[near]
         cells = self.note(sweep.pose.to_world(points), height + heights[near], lever + points, ranges, run)
         if surfaces is not None:
+            close = max(math.sqrt(2 * abs(sweep.lidar_height) / SHARPEST), parameters.robot_radius + CLOSE)
             for members in (surfaces[near] == number for number in np.unique(surfaces[near])):
-                is_beside = int((ranges[members] < parameters.robot_radius + CLOSE).sum()) >= FEWEST
+                is_beside = int((ranges[members] < close).sum()) >= FEWEST
                 self._judge(cells[members], height + heights[near][members].mean(), is_beside)
 
     def _judge(self, cells: Array, height: float, is_beside: bool) -> None:
@@ -81,8 +85,7 @@ class ElevationMap:
             contour = self._count = self._count + 1
         self._contours[cells] = contour
         if is_beside:
-            self._is_wall |= self._contours == contour
-            self._is_upright |= self._is_wall
+            self._make_wall(contour)
         self._is_upright[cells] |= self._is_wall[cells].mean() > UPRIGHT_SHARE
 
     def ground(self, place: complex, run: float, error: complex, bias: complex) -> tuple[Array, Array, Array]:
@@ -90,6 +93,15 @@ class ElevationMap:
         known = (self._sightings > 1) & ~self._is_upright & (np.abs(self.places - place) < REACH)
         heights = self.heights[known] - dot(error, self.levers[known]) - dot(bias, self.places[known] - place)
         return self.places[known], heights, self._doubts[known] + DRIFT * run
+
+    def refute(self, place: complex) -> None:
+        """The robot has been to what it took for higher ground, and gained nothing."""
+        if contour := self._contours[_cells(np.array([place]))][0]:
+            self._make_wall(contour)
+
+    def _make_wall(self, contour: int) -> None:
+        self._is_wall |= self._contours == contour
+        self._is_upright |= self._is_wall
 
     def is_upright(self, place: complex) -> bool:
         return bool(self._is_upright[_cells(np.array([place]))][0])

@@ -44,6 +44,8 @@ class HigherGround:
             return
         elif not waypoint.is_over:
             return
+        elif not waypoint.is_barred:
+            self.terrain.map.refute(waypoint.place)
         self.is_barred |= waypoint.is_barred
         self.waypoint, self._tried = (
             None,

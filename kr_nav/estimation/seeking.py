@@ -84,4 +84,5 @@ class Seeker:
         bound[np.abs(places - place) < LEG / 3] = np.inf
         if last and last.is_barred:
             bound[np.abs(places - last.place) < LEG] = np.inf
-        return Waypoint(complex(places[bound.argmin()]), purpose)
+        best = bound.argmin()
+        return Waypoint(complex(places[best]), purpose, is_the_way=bool(change[best] + 3 * doubt[best] < 0))

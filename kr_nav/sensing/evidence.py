@@ -19,6 +19,7 @@ from kr_nav.sensing.sweep import Sweep
 
 CHANCE = 1e-4  # that a false return is believed: at ten a scan, one in a thousand scans
 FEWEST = 2  # other returns that must agree with one, even in clean air
+DIRTY = 0.002  # chance of a false neighbour from which the end of a run must fit it closely
 THIN = 0.03  # m; a narrower run is not plainly solid, however many beams it spans
 SWEEPS, SWEEP_GAP = 8, 0.08  # earlier sweeps that are consulted, and the least seconds between them
 STILL, DRIFT = 2.5, 0.01  # range noises along the beam, and m across it besides a beam, that are no movement
@@ -41,7 +42,8 @@ def needed(by_chance: Array | float) -> Array:
 
 class Evidence:
     def __init__(self) -> None:
-        self._past: deque[tuple[float, Array]] = deque(maxlen=SWEEPS)  # thin returns, in the track frame
+        # The time, the thin returns in the track frame, and which of those were not known to stand still.
+        self._past: deque[tuple[float, Array, Array]] = deque(maxlen=SWEEPS)
         self._density = np.zeros(RINGS + 1)  # of discarded returns, for each beam and metre of range
         self._discarded = self._returns = self._clutter = 0.0
         self._is_blinded = False
@@ -57,15 +59,19 @@ class Evidence:
         is_plural = runs.counts > np.maximum(needed(by_chance), FEWEST)
         is_wide = runs.counts * sweep.spacing * ranges >= THIN
         solid = runs.widened(is_plural & is_wide)
+        # Among many trunks, false returns would often fall beside one and pass for its edge.
+        if (is_dirty := by_chance > DIRTY).any():
+            solid &= ~is_dirty | runs.are_snug()
 
         beams = np.flatnonzero(sweep.hit & ~solid)
         beams = beams[np.argsort(ranges[beams])]
-        believed, suspect, fleeting = (np.zeros(len(beams), dtype=bool) for _ in range(3))
+        verdicts = np.zeros((4, len(beams)), dtype=bool)
         if len(beams):
-            believed[:MOST], suspect[:MOST], fleeting[:MOST] = self._weigh(
-                sweep, beams[:MOST], runs, density, by_chance, parameters
-            )
-        self._remember(now, sweep, sweep.hit & ~(solid & (runs.counts > 2 * FEWEST + 1)), ranges)
+            verdicts[:, :MOST] = self._weigh(sweep, beams[:MOST], runs, density, by_chance, parameters)
+        believed, rigid, suspect, fleeting = verdicts
+        loose = np.zeros(len(ranges), dtype=bool)
+        loose[beams] = ~rigid
+        self._remember(now, sweep, sweep.hit & ~(solid & (runs.counts > 2 * FEWEST + 1)), loose, ranges)
 
         doubted = beams[~believed]
         self._tally(sweep, rings[doubted], int((rings[beams[fleeting]] < RINGS).sum()), parameters)
@@ -85,14 +91,14 @@ class Evidence:
 
     def _weigh(
         self, sweep: Sweep, beams: Array, runs: Runs, density: Array, by_chance: Array, parameters: Parameters
-    ) -> tuple[Array, Array, Array]:
-        """Which of these returns are believed, which the guard must heed, and which are new."""
+    ) -> tuple[Array, ...]:
+        """Which of these returns are believed, which stand still, which the guard heeds, and which are new."""
         rays = (sweep.points[beams] - sweep.origin) * sweep.pose.heading
         ranges, depth = np.abs(rays) + 1e-9, STILL * parameters.range_noise
         width = sweep.spacing * ranges + DRIFT
         still, near = self._sightings(sweep.pose.to_world(sweep.points[beams]), rays / ranges, depth, width)
         if parameters.push_through_grass:
-            return still >= RIGID, still >= RIGID, near == 0
+            return *[still >= RIGID] * 3, still + near == 0
 
         per_area = SWEEPS * density[beams] / (sweep.spacing * ranges)
         of_still = np.maximum(needed(by_chance[beams] + per_area * 4 * depth * width), FEWEST)
@@ -100,33 +106,34 @@ class Evidence:
         # A thicket's scattered returns raise the bar too, and must still be able to pass it.
         of_still, of_near = np.minimum(of_still, RIGID), np.minimum(of_near, RIGID)
         others = runs.counts[beams] - 1
-        believed = (still > 0) & (still + others >= of_still) | (near >= of_near)
+        rigid = (still > 0) & (still + others >= of_still)
         suspect = (still > 0) | (others >= FEWEST) | (near >= of_near - FEWEST)
-        return believed & ~runs.are_mixed(beams), suspect, near == 0
+        return (rigid | (near >= of_near)) & ~runs.are_mixed(beams), rigid, suspect, still + near == 0
 
     def _sightings(self, places: Array, ways: Array, depth: float, width: Array) -> tuple[Array, Array]:
-        """In how many earlier sweeps each place had a return: on it, and within a stalk's sway of it."""
+        """In how many earlier sweeps each place had a return: on it, and a loose one within a stalk's sway."""
         seen = np.zeros((2, len(places), SWEEPS), dtype=bool)
         if self._past:
-            past = np.concatenate([points for _, points in self._past])
-            ages = np.repeat(np.arange(len(self._past)), [len(points) for _, points in self._past])
+            _, points, are_loose = zip(*self._past)
+            past, loose = np.concatenate(points), np.concatenate(are_loose)
+            ages = np.repeat(np.arange(len(points)), [len(each) for each in points])
             one, other = _pairs(places.real, past.real, np.maximum(SWAY, width) + max(SWAY, depth))
             offsets = (past[other] - places[one]) * ways[one].conj()
             along, across, width, ages = np.abs(offsets.real), np.abs(offsets.imag), width[one], ages[other]
             on = (along < depth) & (across < width)
-            about = (along < max(SWAY, depth)) & (across < np.maximum(SWAY, width))
+            about = (along < max(SWAY, depth)) & (across < np.maximum(SWAY, width)) & loose[other]
             seen[0, one[on], ages[on]] = seen[1, one[about], ages[about]] = True
         still, near = seen.sum(axis=2)
         return still, near
 
-    def _remember(self, now: float, sweep: Sweep, thin: Array, ranges: Array) -> None:
+    def _remember(self, now: float, sweep: Sweep, thin: Array, loose: Array, ranges: Array) -> None:
         """A fast lidar's newest sweep replaces the one before, so that a stalk has time to sway."""
-        points = sweep.points[thin]
-        if len(points) > MOST:
-            points = points[np.argpartition(ranges[thin], MOST)[:MOST]]
+        beams = np.flatnonzero(thin)
+        if len(beams) > MOST:
+            beams = beams[np.argpartition(ranges[beams], MOST)[:MOST]]
         if len(self._past) > 1 and 0 < self._past[-1][0] - self._past[-2][0] < SWEEP_GAP:
             self._past.pop()
-        self._past.append((now, sweep.pose.to_world(points)))
+        self._past.append((now, sweep.pose.to_world(sweep.points[beams]), loose[beams]))
 
     def _tally(self, sweep: Sweep, rings: Array, fleeting: int, parameters: Parameters) -> None:
         beams = max(len(sweep.masked) - int(sweep.masked.sum()), 1)

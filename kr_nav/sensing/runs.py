@@ -18,8 +18,10 @@ class Runs:
     """Arrays have one item a beam."""
 
     ranges: Array  # NaN where there is no return; the last is repeated before the first, and the reverse
+    widths: Array  # m between beams, at its range
     tolerance: Array  # m by which a neighbour's range may differ
     counts: Array  # of the returns in its run
+    is_inner: Array  # its run goes on to both sides
     dropouts: Array  # a lone beam with no return, in the middle of a run
 
     def widened(self, chosen: Array) -> Array:
@@ -28,6 +30,12 @@ class Runs:
         falls = _wrapped(chosen * np.minimum(np.sqrt(self.counts) / BEAMS, EDGE) * self.tolerance)
         before, after = steps[:-1], -steps[1:]
         return chosen | (before > 0) & (before < falls[:-2]) | (after > 0) & (after < falls[2:])
+
+    def are_snug(self) -> Array:
+        """Which returns are inside a run, or end it at nearly their neighbour's range."""
+        steps = np.abs(np.diff(self.ranges))
+        before, after = steps[:-1], steps[1:]
+        return self.is_inner | (np.fmin(before, after) < self.tolerance - (BEAMS - 0.5) * self.widths)
 
     def are_mixed(self, beams: Array) -> Array:
         """A beam that grazes an edge gives a range between the edge's and the background's."""
@@ -54,7 +62,14 @@ def runs_of(ranges: Array, spacing: float, noise: float) -> Runs:
     labels = np.cumsum(~joined)
     labels[labels == 0] = labels[-1]  # a run across the seam
     counts = np.bincount(labels, is_return & ~skipped)[labels]
-    return Runs(wrapped, tolerance, np.where(skipped, 1, counts) * is_return, dropouts)
+    return Runs(
+        wrapped,
+        width,
+        tolerance,
+        np.where(skipped, 1, counts) * is_return,
+        joined & np.roll(joined, -1),
+        dropouts,
+    )
 
 
 def _wrapped(values: Array) -> Array:

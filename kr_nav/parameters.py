@@ -32,7 +32,13 @@ class Parameters:
     max_angular_acceleration: float = setting(3.0, "Change of turning speed", "rad/s²", low=0.1, high=30)
     reaction_time: float = setting(0.3, "From a command until the wheels obey, at worst", "s", low=0, high=2)
     safety_margin: float = setting(0.05, "Least gap left when passing an obstacle", "m", low=0.03, high=1)
-    max_tilt: float = setting(0.55, "Tilt at which the robot stops, `blocked`", "rad", low=0.02, high=0.8)
+    max_tilt: float = setting(
+        0.55,
+        "Steepest ground that it drives on; it goes round worse, or turns back",
+        "rad",
+        low=0.02,
+        high=0.8,
+    )
     fence_radius: float = setting(
         0.0, "Farthest it may go from its start; 0 for no geofence", "m", low=0, high=1e5
     )

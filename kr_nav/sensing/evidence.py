@@ -92,7 +92,7 @@ class Evidence:
     def _weigh(
         self, sweep: Sweep, beams: Array, runs: Runs, density: Array, by_chance: Array, parameters: Parameters
     ) -> tuple[Array, ...]:
-        """Which of these returns are believed, which stand still, which the guard heeds, and which are new."""
+        """Which of these are believed, which stand still, which the guard heeds, and which are new."""
         rays = (sweep.points[beams] - sweep.origin) * sweep.pose.heading
         ranges, depth = np.abs(rays) + 1e-9, STILL * parameters.range_noise
         width = sweep.spacing * ranges + DRIFT
@@ -111,7 +111,7 @@ class Evidence:
         return (rigid | (near >= of_near)) & ~runs.are_mixed(beams), rigid, suspect, still + near == 0
 
     def _sightings(self, places: Array, ways: Array, depth: float, width: Array) -> tuple[Array, Array]:
-        """In how many earlier sweeps each place had a return: on it, and a loose one within a stalk's sway."""
+        """In how many earlier sweeps each place had a return: on it, and a loose one within a sway."""
         seen = np.zeros((2, len(places), SWEEPS), dtype=bool)
         if self._past:
             _, points, are_loose = zip(*self._past)

@@ -53,6 +53,7 @@ class SteepGround:
         self._seen = Ellipses.of()
         self._track: deque[complex] = deque(maxlen=CRUMBS)
         self._count = 0
+        self._is_over = True  # the limit; the controller then turns back along the track
 
     def update(self, sweep: Sweep, parameters: Parameters) -> Ellipses:
         """In the track frame."""
@@ -62,12 +63,13 @@ class SteepGround:
             self._see(sweep, math.tan(parameters.max_tilt), inflation)
         tilt, gradient = self._gradient.update(place, math.atan(abs(sweep.slope)))
         spare = parameters.max_tilt - min(RESERVE, parameters.max_tilt / 10) - tilt
-        if spare >= AHEAD * min(abs(gradient), BENDING) or not gradient:
-            return self._seen
-        if tilt > parameters.max_tilt:  # it came too suddenly to be followed, so it is remembered
+        was_over, self._is_over = self._is_over, tilt > parameters.max_tilt
+        if self._is_over and not was_over:  # it came too suddenly to be followed, so it is remembered
             self._remember(
                 np.array([place + unit(gradient) * (inflation + SEEN_RADIUS)]), self._seen.center, SEEN_RADIUS
             )
+        if self._is_over or spare >= AHEAD * min(abs(gradient), BENDING) or not gradient:
+            return self._seen
         center = place + unit(gradient) * (max(spare, 0.0) / abs(gradient) + inflation + RADIUS)
         return Ellipses.join(self._seen, Ellipses.of(center, RADIUS).numbered(np.array([FELT_ID])))
 

@@ -25,7 +25,6 @@ SLIP_RUN, GRIP = 1.0, 0.15  # m counted by the wheels, and the share of it that 
 UNCONFIRMED = 0.5  # m of that count beyond which an arrival is not believed
 TRIAL_TURN = 0.6  # rad for one comparison of gyro and wheels
 SKID = -0.5, 5.0  # the gyro's turn over the wheels', beyond which no skid explains it
-LEVEL = 1e-6  # rad; only an exact simulation of a floor reads less, and rightly never changes
 
 _FROZEN = "its values have stopped changing though the robot moves; restart its driver"
 
@@ -119,7 +118,7 @@ class CrossCheck:
     def _check_imu(self, rolled: float) -> None:
         ego = self.inputs.ego
         attitude, still = ego.attitude, self._stillness(Imu.topic, ego.attitude.tilts)
-        if not attitude.tilts.is_held or not self._is_heard(Imu.topic) or math.hypot(*ego.tilt()) < LEVEL:
+        if not attitude.tilts.is_held or not self._is_heard(Imu.topic) or attitude.is_level:
             return
         rolled *= self.unconfirmed < UNCONFIRMED / 2  # wheels that spin do not tilt it
         still.time, still.turn = still.time + rolled, still.turn + ego.track.turn_rate * rolled

@@ -16,6 +16,7 @@ SETTLING = 2.0  # s for the accelerometer to correct the gyro, where the IMU giv
 MAX_GYRO_BIAS = 0.1  # rad/s
 BIAS_PRIOR, BIAS_TIME = 0.5, 4.0  # s of rest that a bias of zero is worth, and the most that are averaged
 NO_GYRO_SETTLING = 0.2  # s, where there is no gyro either
+LEVEL = 1e-6
 WEIGHINGS = 100  # readings averaged to tell m/s² from g
 VOTE = 0.05  # weight of one reading in telling NED from ENU, so that a jolt cannot flip it
 
@@ -28,6 +29,7 @@ class Attitude:
         self.turn_rate: float | None = None  # rad/s, None without a gyro
         self.source = ""  # the field that gave the tilt
         self.repeats, self.tilts = Repeats(), Repeats()  # of the whole message, and of that field
+        self.is_level = False  # exactly, as only a simulation of a floor is
         self.is_raw = False  # it has a gyro or an accelerometer, whose readings never rest
         self.is_in_g = False  # the accelerometer counts in g, as a Livox's does
         self._gravity, self._weighed = 0.0, 0  # the mean size of its readings, and their number
@@ -58,6 +60,8 @@ class Attitude:
         else:
             self.source, up = "linear_acceleration", self._from_gravity(force, rate, push, dt)
         given = (imu.orientation if self.source == "orientation" else imu.linear_acceleration) or ()
+        seen = up if self.source == "orientation" or force is None else force
+        self.is_level = math.hypot(seen[0], seen[1]) < LEVEL
         self.is_raw = bool(force or rate)
         self.tilts.take(sum(given), stamp)
         self.repeats.take(

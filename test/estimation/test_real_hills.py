@@ -1,0 +1,88 @@
+"""Benches, knobs, walls and steep banks, in the embedded simulator."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from kr_nav.parameters import Parameters
+from kr_nav.sim.climb import LocalClimb
+from kr_nav.sim.scenario import Scenario, Start, Terrain, Trees, Wall
+from kr_nav.sim.world import build_world
+
+SIDE = np.arange(-16, 16.1, 0.5)
+X, Y = np.meshgrid(SIDE, SIDE)
+BARE = Scenario(time_limit=150, trees=Trees(density=0))
+
+
+def mound(height, x, width, y=0):
+    return height * np.exp(-((X - x) ** 2 + (Y - y) ** 2) / (2 * width**2))
+
+
+def climb(folder, heights, start, **parameters):
+    np.savetxt(folder / "ground.csv", heights + 10, "%.4f", ",")
+    terrain = Terrain(grid=str(folder / "ground.csv"), cell=0.5, origin=(-16, -16))
+    world = build_world(
+        replace(BARE, terrain=terrain, start=Start(start), parameters=Parameters(**parameters))
+    )
+    run = LocalClimb(world)
+    result, path = run.run(), np.array(run.simulator.score.places)
+    heights = world.land.hill(path)
+    return result, (np.maximum.accumulate(heights) - heights).max(), run.simulator.score
+
+
+def test_it_crosses_a_level_bench(tmp_path):
+    below = np.minimum(X + 4, 0) / 5
+    cap = np.where((out := np.hypot(X - 8, Y)) < 6, 0.6 * (1 + np.cos(out * math.pi / 6)), 0)
+    result, descent, _ = climb(tmp_path, below + cap, (-6, 0))
+    assert result.success and math.dist(result.end, (8, 0)) < 1
+    assert descent < 0.05
+
+
+KNOB_AND_HILL = mound(1.2, -5, 2.5) + mound(2.6, 5, 3.2)  # with a dip of 0.5 m between them
+
+
+def test_it_leaves_a_knob_for_the_hill_that_it_sees_from_there(tmp_path):
+    result, descent, _ = climb(tmp_path, KNOB_AND_HILL, (-7, 0.5))
+    assert result.success and math.dist(result.end, (5, 0)) < 1
+    assert 0.3 < descent < 1
+
+
+def test_it_goes_down_no_further_than_max_descent_and_says_what_it_left(tmp_path):
+    result, descent, _ = climb(tmp_path, KNOB_AND_HILL, (-7, 0.5), max_descent=0.2)
+    assert (result.state, "max_descent" in result.reason) == ("arrived", True)
+    assert math.dist(result.end, (-5, 0)) < 1
+    assert descent < 0.22
+
+
+def test_higher_ground_beyond_the_geofence_is_no_arrival(tmp_path):
+    result, _, score = climb(tmp_path, KNOB_AND_HILL, (-7, 0.5), fence_radius=5)
+    assert (result.state, "geofence" in result.reason) == ("blocked", True)
+    assert np.abs(np.array(score.places) - score.places[0]).max() < 5
+
+
+def test_a_wall_on_a_flat_field_is_visited_and_not_taken_for_a_hill():
+    scenario = replace(BARE, terrain=Terrain(height=0), walls=(Wall((4, -9, 4, 9)),), start=Start((0, 0)))
+    result = LocalClimb(build_world(scenario)).run()
+    assert (result.state, result.contacts) == ("no_gradient", 0)
+    assert result.path_length_m < 5
+
+
+def test_it_goes_round_a_bank_that_is_too_steep(tmp_path):
+    hill = -0.012 * ((X - 6) ** 2 + Y**2)
+    bank = 0.25 * np.tanh((X + 1) / 1.5) * np.exp(-(Y**2) / 12) * np.exp(-((X + 1) ** 2) / 40)
+    limit = math.radians(15)  # the hill has 10° there, and the bank 19°
+    result, _, score = climb(tmp_path, hill + bank, (-3.5, 0.3), max_tilt=limit)
+    assert result.success
+    assert limit - math.radians(3) < score.most_tilt < limit + math.radians(2)
+
+
+@pytest.mark.parametrize(("over", "state"), [(1.0, "driving"), (4.0, "blocked")])
+def test_set_down_past_the_tilt_limit_it_leaves_only_if_it_is_just_past(tmp_path, over, state):
+    np.savetxt(tmp_path / "ground.csv", X * math.tan(0.3) + 10, "%.4f", ",")
+    terrain, limit = Terrain(grid=str(tmp_path / "ground.csv"), cell=0.5), 0.3 - math.radians(over)
+    scenario = replace(BARE, time_limit=4, terrain=terrain, start=Start((16, 16)))
+    result = LocalClimb(build_world(replace(scenario, parameters=Parameters(max_tilt=limit)))).run()
+    assert (result.state, "max_tilt" in result.reason) == (state, True)
+    assert (result.end[0] < 15.8) == (state == "driving")

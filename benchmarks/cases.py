@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks import data
 from kr_nav.files.stem_map import read_stems
 from kr_nav.parameters import Parameters
-from kr_nav.sim.scenario import Lidar, Noise, Obstacle, Scenario, Start, Terrain, Trees, Wall
+from kr_nav.sim.scenario import Base, Lidar, Noise, Obstacle, Scenario, Start, Terrain, Trees, Wall
 
 STANDS = ("longleaf", "chablais3", "spruces", "boreas_aspen", "boreas_black_spruce")
 BARE = Trees(density=0)
@@ -119,7 +119,7 @@ def flat_field(seed: int) -> Scenario:
     return Scenario(seed=seed, terrain=Terrain(height=0), noise=Noise(imu_mount=math.radians(seed % 3)))
 
 
-def own_terrain(seed: int, max_tilt: float = Parameters.max_tilt) -> Scenario:
+def own_terrain(seed: int) -> Scenario:
     """A surveyed hillside with no summit."""
     terrain = Terrain(grid=str(data.folder() / "terrain" / "chablais3_dtm_1m.csv"))
     trees = Trees(stand=str(data.folder() / "stands" / "chablais3.csv"))
@@ -128,7 +128,7 @@ def own_terrain(seed: int, max_tilt: float = Parameters.max_tilt) -> Scenario:
         terrain=terrain,
         trees=trees,
         start=Start(distance=10),
-        parameters=Parameters(fence_radius=15, max_tilt=max_tilt),
+        parameters=Parameters(fence_radius=15),
     )
 
 
@@ -148,6 +148,11 @@ def barn(seed: int) -> Scenario:
         lidar=Lidar(beams=720, field_of_view=math.radians(270), range=10),
         parameters=Parameters(robot_radius=0.27),
     )
+
+
+def skid_steer(friction: float, seed: int) -> Scenario:
+    """The four-wheeled robot, in each of the stands in turn."""
+    return replace(stand(STANDS[seed % len(STANDS)], seed), robot=Base("skid_steer", friction))
 
 
 def default_hill(seed: int, **changes: object) -> Scenario:
@@ -171,14 +176,14 @@ CASES: dict[str, tuple[Callable[[int], Scenario], int]] = {
     "half_lidar": (partial(default_hill, lidar=Lidar(beams=181, field_of_view=math.pi)), 40),
     "people": (partial(default_hill, walkers=6), 40),
     "imu_error": (partial(default_hill, noise=Noise(imu_mount=math.radians(2))), 20),
-    "own_terrain": (own_terrain, 20),
-    "own_terrain_40": (partial(own_terrain, max_tilt=math.radians(40)), 20),
+    "skid_steer": (partial(skid_steer, 0.8), 100),
+    "skid_steer_wet": (partial(skid_steer, 0.5), 100),
     "barn": (barn, 50),
 }
+#: Where the top is too flat or rough to place, so that success is to end within these metres of its height.
+BY_HEIGHT = {"ridge": 0.05, "bumps": 0.05}
 #: Where the right end is not `arrived`: the state, and words of the reason.
 ENDINGS = {
     "ring": ("blocked", "closes"),
     "flat_field": ("no_gradient", ""),
-    "own_terrain": ("blocked", "fence"),
-    "own_terrain_40": ("blocked", "fence"),
 }

@@ -1,1 +1,1 @@
-"""Where the robot is, and what f0 and ∇f0 are there."""
+"""What f0 and ∇f0 are where the robot stands. `hill.py` is the place to start reading."""

@@ -23,7 +23,8 @@ CALM = 0.2  # m/s² of acceleration, too little to pass for that
 PLATEAU, FADE = 6.0, 4  # m of level ground after which half its patience is gone, and how abruptly
 LEAST_RISE = 0.05  # m gained that show a hill, on smooth ground
 SMOOTHING = 0.1  # share of each reading in the smoothed tilt: half a second's worth
-NEAR_TOP = 1.0  # m from an apparent top, within which it looks for better
+NEAR_TOP = 2.0  # arrival tolerances from an apparent top, within which it looks for better
+HALTED, SHORT = 0.7, 4.0  # s at rest, and m from a top, that show an obstacle to stand on it
 LOOKING = 0.3  # s between such looks
 POOREST = 0.15  # m of σ in GPS's height, beyond which it cannot show a slope within a few metres
 
@@ -47,6 +48,7 @@ class Hill:
     def begin(self) -> None:
         self._higher = HigherGround(self.terrain)
         self._probes = Probes(self.terrain)
+        self._stood = 0.0  # s
 
     def estimate(self, dt: float) -> Estimate:
         terrain, parameters, higher = self.terrain, self.inputs.parameters, self._higher
@@ -82,17 +84,17 @@ class Hill:
     def _seek_better(self, summit: Summit, distance: float, has_sloped: bool, dt: float) -> None:
         track, parameters, higher = self.inputs.ego.track, self.inputs.parameters, self._higher
         self._probes.follow(track.pose.position)
-        self._unlooked += dt
+        self._unlooked, self._stood = self._unlooked + dt, (self._stood + dt) * track.standing
         if higher.waypoint or self._unlooked < LOOKING:
             return
         self._unlooked = 0.0
-        # It also halts short of a top on which an obstacle stands.
-        is_near = distance < parameters.arrival_tolerance + NEAR_TOP * (4 if track.standing else 1)
-        if is_near or self._probes.waypoint or abs(self.terrain.slope) < SLOPING:
+        is_near = distance < NEAR_TOP * parameters.arrival_tolerance
+        is_halted = self._stood > HALTED and distance < SHORT
+        if is_near or is_halted or self._probes.waypoint or abs(self.terrain.slope) < SLOPING:
             higher.look(track.pose.position, parameters.max_descent)
         if higher.waypoint:
             self._probes.waypoint = None
-        elif has_sloped and distance < 2 * parameters.arrival_tolerance:
+        elif has_sloped and is_near:
             self._probes.consider(track.pose, summit, parameters.arrival_tolerance)
 
     def _has_sloped(self) -> bool:

@@ -28,6 +28,11 @@ class Probes:
         self._ends: list[complex] = []
         self._top: complex | None = None  # that the leg under way hopes to better
 
+    @property
+    def _unforeseen(self) -> float:
+        """Metres by which the hill may depart from any quadratic over a leg."""
+        return min(math.sqrt(self.terrain.filter.roughness.undulation * LEG**5 / 20), WORTH)
+
     def follow(self, place: complex) -> None:
         if not self._track or abs(place - self._track[-1]) > CRUMB:
             self._track.append(place)
@@ -35,8 +40,7 @@ class Probes:
             (there, top), (doubt, _) = self.terrain.filter.rises(
                 np.array([self.waypoint.place, self._top]) - place
             )
-            unforeseen = min(math.sqrt(self.terrain.filter.roughness.undulation * LEG**5 / 20), WORTH)
-            self.waypoint.is_over |= bool(there - top + OPTIMISM * doubt + unforeseen < 0)
+            self.waypoint.is_over |= bool(there - top + OPTIMISM * doubt + self._unforeseen < 0)
         if self.waypoint and self.waypoint.is_over:
             self.waypoint = None
 
@@ -47,7 +51,11 @@ class Probes:
         places = top + _COMPASS
         is_new = np.abs(places[:, None] - np.array([*self._track, *self._ends])).min(axis=1) > TRODDEN
         rises, doubts = self.terrain.filter.rises(places - pose.position)
-        hopes = np.where(is_new, rises - dot(bias.slope, places - pose.position) + OPTIMISM * doubts, 0.0)
+        hopes = np.where(
+            is_new,
+            rises - dot(bias.slope, places - pose.position) + OPTIMISM * doubts + self._unforeseen,
+            0.0,
+        )
         variances, axes = np.linalg.eigh(bias.covariance)
         if math.sqrt(max(variances[1], 0.0)) > SPREAD * tolerance * summit.curvature:
             way = 1.5 * LEG * complex(*axes[:, 1])  # to the side that it has been on least

@@ -115,6 +115,7 @@ def test_disabling_sends_zero_at_once_and_then_leaves_cmd_vel_to_others(rig):
 
 
 def test_a_frozen_imu_stops_it_within_three_seconds_until_it_changes_again(rig):
+    rig.step_for(1)
     held, since = {}, rig.now
     rig.quirk = lambda new: replace(held.setdefault(0, new), stamp=new.stamp) if new.topic == "imu" else new
     rig.step_until(lambda: "imu: its values have stopped" in rig.reason)

@@ -12,7 +12,7 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, dot, rotation
 from kr_nav.parameters import Parameters
-from kr_nav.sensing.cloud import blind_zone, ground
+from kr_nav.sensing.cloud import blind_zone, ground, sampling
 from kr_nav.sensing.cloud import returns as levelling
 from kr_nav.sensing.cloud.ground import RINGS, SECTORS, Grid
 from kr_nav.sensing.cloud.rain import Rain
@@ -25,7 +25,6 @@ FACE = 4  # range noises behind the nearest return on a bearing, within which ot
 BEHIND, BEHIND_CELL = 0.5, 0.2  # m behind that, beyond which others are kept apart, one to a cell so wide
 NEARER = 0.05  # m by which what is recalled must stand before what is seen, to take its place
 TALL, TALL_ANGLE, BELOW_EYE = 0.2, 0.35, 0.08  # m or rad of a wall that reaches to so many m below the lidar
-FINE, FAR = 8.0, 24.0  # m within which the ground is sampled every metre, and every two
 NARROW, PLENTY = 0.55, 50  # share of the circle, and cells of ground in it, that show a narrow field of view
 UNMOUNTED = 0.02  # m; a lidar that is said to be lower than this has not been given its height
 
@@ -76,7 +75,7 @@ class Slicer:
             known=(hit | np.repeat(grid.under[0] < ground.RISE, 2)) & ~masked,
             masked=masked,
             too_close=np.zeros(BEARINGS, dtype=bool),
-            ground=_sampled(returns, grid),
+            ground=sampling.surface(returns, grid),
             digest=zlib.crc32(cloud.points[:: 1 + len(cloud.points) // 4096].tobytes()),
         )
         sweep = self._rain.report(self._evidence.sift(sweep, parameters, now), specks)
@@ -86,8 +85,8 @@ class Slicer:
         believed = np.where(
             is_front, sweep.hit[returns.bearings[found]], is_sure & (not parameters.push_through_grass)
         )
-        behind = _one_to_a_cell(returns.places(found[believed & ~is_front]), BEHIND_CELL)
-        sweep = replace(sweep, behind=returns.origin + behind)
+        behind = returns.places(found[believed & ~is_front])
+        sweep = replace(sweep, behind=returns.origin + behind[sampling.firsts(behind / BEHIND_CELL)])
         return self._with_blind_zone(
             sweep, returns, grid, found[believed & (not sweep.is_blinded)], parameters
         )
@@ -165,24 +164,3 @@ def _losable(returns: Returns, grid: Grid, found: Array) -> Array:
     is_tall[1:-1] |= is_tall[2:] | is_tall[:-2]
     is_tall |= np.roll(is_tall, 1, axis=1) | np.roll(is_tall, -1, axis=1)
     return found[~is_tall.ravel()[cells]]
-
-
-def _sampled(returns: Returns, grid: Grid) -> Array:
-    """The lowest of the ground and of banks in each square, as rows of x, y and height in the robot frame."""
-    is_surface = grid.is_rooted & ~grid.is_wall & (grid.ranges < FAR)
-    chosen = grid.lowest[1:][is_surface[1:]]
-    chosen = chosen[np.argsort(returns.heights[chosen])]
-    places = returns.origin + returns.places(chosen)
-    is_fine = np.abs(places) < FINE
-    first = _firsts(np.where(is_fine, places, places / 2 + 4 * FAR))
-    places = places[first]
-    return np.array([places.real, places.imag, returns.heights[chosen[first]] + dot(places, returns.slope)]).T
-
-
-def _one_to_a_cell(places: Array, width: float) -> Array:
-    return places[_firsts(places / width)]
-
-
-def _firsts(places: Array) -> Array:
-    """The index of the first place in each unit square."""
-    return np.unique(np.floor(places.real) * 4096 + np.floor(places.imag), return_index=True)[1]

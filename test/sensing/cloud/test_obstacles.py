@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scenes import CloudScene
 
-from kr_nav.sim.scenario import Ditch, Log, Obstacle, Start, Terrain
+from kr_nav.sim.scenario import Ditch, Log, Obstacle, Start, Terrain, Trees
 
 both_lidars = pytest.mark.parametrize("model", ["rings16", "livox"])
 
@@ -131,3 +131,11 @@ def test_the_sample_of_the_ground_is_small_far_reaching_and_true(tmp_path, model
     x, _, heights = on_profile(tmp_path, height_at, model, obstacles=trunks).look(0j).ground.T
     assert 50 < len(x) < 600 and x.max() > 15
     assert np.percentile(np.abs(heights - height_at(x)), 95) < 0.03
+
+
+@both_lidars
+def test_no_trunk_beyond_a_hilltop_passes_for_higher_ground(model):
+    scene = CloudScene(model, terrain=Terrain(), trees=Trees(density=900, boulders=0))
+    for yaw in range(6):
+        heights = scene.look(0.2 * yaw + 0j, yaw).ground[:, 2]
+        assert len(heights) > 10 and heights.max() < 0.05

@@ -16,6 +16,7 @@ LEASH = 6.0  # m of ground that it may lose before trying the other way round; t
 CRUMB = 0.2  # m between the points of its trail
 RECENT = 7  # of those, too new to be come back to: about the tightest loop that it can drive
 RETRACED, DRIFT = 0.25, 0.01  # m from its trail that is on it, and more for each metre of dead reckoning
+ISLET = 6.0  # m; so short a way round a trunk or two shuts nothing in
 SAME_WAY = 0.7  # cosine between two courses over one place
 LOOK, VIEW = 1.5, 2.5  # inflations that an opening must run, and times that within which obstacles count
 SLIVER = 0.02  # m; a narrower slot or a shorter run is no way
@@ -116,7 +117,10 @@ class BoundaryFollower:
         for index, (crumb, old_course) in enumerate(self._trail[:-RECENT]):
             drift = RETRACED + DRIFT * CRUMB * (len(self._trail) - index)
             if abs(crumb - place) < drift and dot(course, old_course) > SAME_WAY:
-                self.closed = any(abs(other - self.stall) < 2 * drift for other, _ in self._trail[index:])
+                loop = np.array([other for other, _ in self._trail[index:]])
+                is_inside = np.vdot(loop, np.roll(loop, -1)).imag * self.side > 0  # by its signed area
+                is_islet = not is_inside and CRUMB * len(loop) < ISLET
+                self.closed = not is_islet and bool((np.abs(loop - self.stall) < 2 * drift).any())
                 self.lost = not self.closed
                 return
         self._trail.append((place, course))

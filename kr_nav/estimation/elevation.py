@@ -54,11 +54,16 @@ class ElevationMap:
 
     def take(self, sweep: Sweep, height: float, lever: complex, run: float, parameters: Parameters) -> None:
         """`height` and `lever` are the robot's own."""
+        close = max(math.sqrt(2 * abs(sweep.lidar_height) / SHARPEST), parameters.robot_radius + CLOSE)
         if parameters.lidar_input == Cloud.topic:
             points, heights, surfaces = sweep.ground[:, 0] + 1j * sweep.ground[:, 1], sweep.ground[:, 2], None
         elif sweep.lidar_height:
             beams, surfaces = surfaces_of(sweep)
             points, heights = sweep.points[beams], sweep.heights[beams]
+            # A row of trunks looks like one surface from afar, and like none from beside it.
+            self._is_upright[
+                _cells(sweep.pose.to_world(sweep.points[sweep.hit & (np.abs(sweep.points) < close)]))
+            ] = True
         else:
             return
         ranges = np.abs(points)
@@ -67,7 +72,6 @@ class ElevationMap:
         points, ranges = points[near], ranges[near]
         cells = self.note(sweep.pose.to_world(points), height + heights[near], lever + points, ranges, run)
         if surfaces is not None:
-            close = max(math.sqrt(2 * abs(sweep.lidar_height) / SHARPEST), parameters.robot_radius + CLOSE)
             for members in (surfaces[near] == number for number in np.unique(surfaces[near])):
                 is_beside = int((ranges[members] < close).sum()) >= FEWEST
                 self._judge(cells[members], height + heights[near][members].mean(), is_beside)
@@ -103,8 +107,10 @@ class ElevationMap:
         self._is_wall |= self._contours == contour
         self._is_upright |= self._is_wall
 
-    def is_upright(self, place: complex) -> bool:
-        return bool(self._is_upright[_cells(np.array([place]))][0])
+    def height_at(self, place: complex) -> float:
+        """As the IMU gave it; −∞ where what was seen has turned out not to be ground."""
+        cell = _cells(np.array([place]))[0]
+        return -math.inf if self._is_upright[cell] else float(self.heights[cell])
 
 
 def _cells(places: Array) -> Array:

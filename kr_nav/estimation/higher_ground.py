@@ -27,6 +27,7 @@ class HigherGround:
         self.beyond_a_dip = self.is_barred = False  # why ground that is in sight was not reached
         self._tried: list[tuple[complex, complex]] = []  # from where, and which way
         self._left, self._drop = 0j, 0.0  # where it set out, and how far it has gone down since
+        self._height = 0.0  # of the waypoint then
 
     def follow(self, rise: float, max_descent: float) -> None:
         """Call every step with the height gained in it."""
@@ -39,7 +40,9 @@ class HigherGround:
         elif self._drop < -CLEARED:
             self.waypoint, self.beyond_a_dip, self.is_barred = None, False, False
             return
-        elif self.terrain.map.is_upright(waypoint.place):
+        elif (
+            self.terrain.map.height_at(waypoint.place) < self._height - MATERIAL - CLEARED
+        ):  # seen better since
             self.waypoint = None
             return
         elif not waypoint.is_over:
@@ -72,4 +75,4 @@ class HigherGround:
             self.waypoint = Waypoint(
                 complex(places[best]), "making for higher ground that it has seen", is_the_way=True
             )
-            self._left, self._drop = place, 0.0
+            self._left, self._drop, self._height = place, 0.0, self.terrain.map.height_at(places[best])

@@ -24,7 +24,8 @@ PLATEAU, FADE = 6.0, 4  # m of level ground after which half its patience is gon
 LEAST_RISE = 0.05  # m gained that show a hill, on smooth ground
 SMOOTHING = 0.1  # share of each reading in the smoothed tilt: half a second's worth
 NEAR_TOP = 2.0  # arrival tolerances from an apparent top, within which it looks for better
-HALTED, SHORT = 0.7, 4.0  # s at rest, and m from a top, that show an obstacle to stand on it
+HALTED, SHORT = 0.4, 4.0  # s at rest, and m from a top, as when an obstacle stands on it
+CREEP, SWIVEL = 0.05, 0.15  # m/s and rad/s that are rest
 LOOKING = 0.3  # s between such looks
 POOREST = 0.15  # m of σ in GPS's height, beyond which it cannot show a slope within a few metres
 
@@ -84,7 +85,8 @@ class Hill:
     def _seek_better(self, summit: Summit, distance: float, has_sloped: bool, dt: float) -> None:
         track, parameters, higher = self.inputs.ego.track, self.inputs.parameters, self._higher
         self._probes.follow(track.pose.position)
-        self._unlooked, self._stood = self._unlooked + dt, (self._stood + dt) * track.standing
+        is_still = abs(track.speed) < CREEP and abs(track.turn_rate) < SWIVEL
+        self._unlooked, self._stood = self._unlooked + dt, (self._stood + dt) * is_still
         if higher.waypoint or self._unlooked < LOOKING:
             return
         self._unlooked = 0.0
@@ -94,7 +96,7 @@ class Hill:
             higher.look(track.pose.position, parameters.max_descent)
         if higher.waypoint:
             self._probes.waypoint = None
-        elif has_sloped and is_near:
+        elif has_sloped and is_near and is_halted:  # and so levelled
             self._probes.consider(track.pose, summit, parameters.arrival_tolerance)
 
     def _has_sloped(self) -> bool:

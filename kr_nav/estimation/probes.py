@@ -15,6 +15,7 @@ from kr_nav.geometry import Pose, dot
 
 LEG, MOST = 3.0, 2  # m, and legs from one top
 WORTH, OPTIMISM = 0.05, 2.5  # m of height that a leg must be able to find, given so many σ
+FORESEEN = 2 / 3  # share of a leg at which that is judged, since a guessed curvature soon runs wild
 TRODDEN = 1.6  # m from its recent track, within which it has felt the ground already
 CRUMB, CRUMBS = 0.5, 60
 _COMPASS = LEG * np.exp(2j * np.pi * np.arange(16) / 16)
@@ -50,10 +51,11 @@ class Probes:
             return
         places = top + _COMPASS
         is_new = np.abs(places[:, None] - np.array([*self._track, *self._ends])).min(axis=1) > TRODDEN
-        rises, doubts = self.terrain.filter.rises(places - pose.position)
+        offsets = summit.offset + FORESEEN * _COMPASS
+        rises, doubts = self.terrain.filter.rises(offsets)
         hopes = np.where(
             is_new,
-            rises - dot(bias.slope, places - pose.position) + OPTIMISM * doubts + self._unforeseen,
+            rises - dot(bias.slope, offsets) + OPTIMISM * doubts + self._unforeseen,
             0.0,
         )
         variances, axes = np.linalg.eigh(bias.covariance)

@@ -39,10 +39,10 @@ def warnings(inputs: Inputs, now: float) -> tuple[str, ...]:
             for why in inputs.problems([Fix.topic], now, SLOW_TIMEOUT)
         ]
     for topic in (inputs.lidar.topic, Imu.topic, Odometry.topic):
-        stream = inputs.streams[topic]
-        if abs(stream.skew) > NOTABLE_SKEW:
-            side = "behind" if stream.skew > 0 else "ahead of"
-            found.append(f"{topic}: header.stamp is {abs(stream.skew):.1f} s {side} this computer's clock")
+        skew = min(inputs.streams[topic].skews, key=abs)
+        if abs(skew) > NOTABLE_SKEW:
+            side = "behind" if skew > 0 else "ahead of"
+            found.append(f"{topic}: header.stamp is {abs(skew):.1f} s {side} this computer's clock")
     for name, frame in inputs.frames.unmounted.items():
         found.append(
             f"{name} is unset and TF does not place '{frame}'; taking it to sit at the base's origin"

@@ -84,6 +84,7 @@ class Inputs:
             stream.skew -= self.lidar.lag
         elif self.goals.unplaced is not None and isinstance(reading, Odometry):
             self.take(self.goals.unplaced, now)
+        stream.skews.append(stream.skew)
         return True
 
     def problems(self, topics: Iterable[str], now: float, timeout: float | None = None) -> list[str]:

@@ -22,6 +22,7 @@ class Stream:
         self.fault = ""  # of its last message, if that was refused
         self.stamp = -math.inf
         self.skew = 0.0  # s by which its stamps trail this computer's clock
+        self.skews: deque[float] = deque([0.0], maxlen=5)  # the last few, since one may have been read late
         self.offset = 0.0  # s to take from a stamp to put it on the odometry's clock
         self.leads: deque[float] = deque(maxlen=9)
 

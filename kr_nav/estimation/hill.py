@@ -96,7 +96,7 @@ class Hill:
             higher.look(track.pose.position, parameters.max_descent)
         if higher.waypoint:
             self._probes.waypoint = None
-        elif has_sloped and is_near and is_halted:  # and so levelled
+        elif has_sloped and is_halted:  # and so levelled
             self._probes.consider(track.pose, summit, parameters.arrival_tolerance)
 
     def _has_sloped(self) -> bool:

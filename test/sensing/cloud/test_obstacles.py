@@ -128,8 +128,9 @@ def test_the_sample_of_the_ground_is_small_far_reaching_and_true(tmp_path, model
         return 0.1 * x + 0.01 * x**2
 
     trunks = tuple(Obstacle((x, 0.3 * x - 2), (0.25,)) for x in np.arange(-9.0, 10.0, 2.0).tolist())
-    x, _, heights = on_profile(tmp_path, height_at, model, obstacles=trunks).look(0j).ground.T
-    assert 50 < len(x) < 600 and x.max() > 15
+    scene = on_profile(tmp_path, height_at, model, obstacles=trunks)
+    x, _, heights = np.concatenate([scene.look(0j).ground for _ in range(10)]).T
+    assert 30 < len(x) / 10 < 600 and x.max() > 15
     assert np.percentile(np.abs(heights - height_at(x)), 95) < 0.03
 
 

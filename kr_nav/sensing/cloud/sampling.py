@@ -16,7 +16,7 @@ from kr_nav.sensing.cloud.returns import Returns
 
 FINE, FAR = 8.0, 24.0  # m within which it is sampled every metre, and every two
 ASIDE = np.array([-3, -2, -1, 1, 2, 3])[:, None]  # sectors in which the surface should go on
-AGREEING = 4  # of those
+AGREEING = 4  # of those, and one more far off, where a sector is wide enough to hold a trunk by chance
 LEVEL, CROSS_SLOPE = 0.06, 0.008  # m by which its height may differ, and more for each metre out and sector
 
 
@@ -28,7 +28,9 @@ def surface(returns: Returns, grid: Grid) -> Array:
     beside = rings * SECTORS + (sectors + ASIDE) % SECTORS
     steps = np.abs(lows.take(beside + SECTORS * np.array([-1, 0, 1])[:, None, None]) - lows[rings, sectors])
     goes_on = steps.min(axis=0) < LEVEL + CROSS_SLOPE * np.abs(ASIDE) * grid.ranges[rings, sectors]
-    chosen = grid.lowest[rings, sectors][goes_on.sum(axis=0) >= AGREEING]
+    chosen = grid.lowest[rings, sectors][
+        goes_on.sum(axis=0) >= AGREEING + (grid.ranges[rings, sectors] > FINE)
+    ]
 
     chosen = chosen[np.argsort(returns.heights[chosen])]
     places = returns.origin + returns.places(chosen)

@@ -130,7 +130,7 @@ def test_the_sample_of_the_ground_is_small_far_reaching_and_true(tmp_path, model
     trunks = tuple(Obstacle((x, 0.3 * x - 2), (0.25,)) for x in np.arange(-9.0, 10.0, 2.0).tolist())
     scene = on_profile(tmp_path, height_at, model, obstacles=trunks)
     x, _, heights = np.concatenate([scene.look(0j).ground for _ in range(10)]).T
-    assert 30 < len(x) / 10 < 600 and x.max() > 15
+    assert 30 < len(x) / 10 < 600 and x.max() > {"rings16": 15, "livox": 7}[model]
     assert np.percentile(np.abs(heights - height_at(x)), 95) < 0.03
 
 

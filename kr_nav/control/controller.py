@@ -16,17 +16,18 @@ from kr_nav.control.retreat import Retreat
 from kr_nav.estimation.estimate import Estimate, Objective
 from kr_nav.estimation.external import External
 from kr_nav.estimation.goal import Target
-from kr_nav.estimation.hill import Hill, HillByGps
+from kr_nav.estimation.hill import Hill
+from kr_nav.estimation.hill_by_gps import HillByGps
 from kr_nav.geometry import slope_of
 from kr_nav.perception.ellipses import Ellipses, Shapes
 from kr_nav.safety.cross_check import UNCONFIRMED, CrossCheck
 from kr_nav.safety.geofence import LOST, GeofenceKeeper
 from kr_nav.safety.guard import Guard
 from kr_nav.safety.limits import limited, tilt_fault, tilt_speed
-from kr_nav.safety.readiness import hindrances, warnings
+from kr_nav.safety.readiness import SLOW_TIMEOUT, hindrances, warnings
 from kr_nav.safety.watchdog import Watchdog
 from kr_nav.sensing.inputs import Inputs
-from kr_nav.sensing.readings import Goal
+from kr_nav.sensing.readings import Fix, Goal
 
 PERIOD = 0.05  # s between steps
 UNDER = 0.9  # share of the guard's limit aimed for, which keeps ordinary braking within the base's limit
@@ -83,6 +84,8 @@ class Controller:
         inputs, dt = self.inputs, min(max(now - self._now, 0.0), 2 * PERIOD)
         self._now, self._elapsed = now, self._elapsed + dt
         if inputs.goals.current is not self._goal and inputs.parameters.objective == "goal":
+            if self._outcome:  # and not at every goal, or one that moves would hide a fault for ever
+                self._cross_check.pardon()
             self._begin()
         self._guard.refresh()
         self._cross_check.update(*self._command, dt)
@@ -180,7 +183,7 @@ class Controller:
             warnings=warnings(inputs, self._now),
             figures={
                 **self._guard.figures(),
-                **inputs.gps.whereabouts(),
+                **inputs.gps.whereabouts(is_fresh=not inputs.problems([Fix.topic], self._now, SLOW_TIMEOUT)),
                 "position_from": "landmarks" if inputs.landmarks.sighting else "wheels alone",
             },
         )

@@ -10,6 +10,7 @@ from kr_nav.arrays import Array
 from kr_nav.estimation.ground_surfaces import surfaces_of
 from kr_nav.geometry import dot
 from kr_nav.parameters import Parameters
+from kr_nav.perception.ground_segmentation import USUAL_HEIGHT
 from kr_nav.sensing.readings import Cloud
 from kr_nav.sensing.sweep import Sweep
 
@@ -54,18 +55,17 @@ class ElevationMap:
 
     def take(self, sweep: Sweep, height: float, lever: complex, run: float, parameters: Parameters) -> None:
         """`height` and `lever` are the robot's own."""
-        close = max(math.sqrt(2 * abs(sweep.lidar_height) / SHARPEST), parameters.robot_radius + CLOSE)
+        mount = sweep.lidar_height if sweep.lidar_height > BLUR else USUAL_HEIGHT
+        close = max(math.sqrt(2 * mount / SHARPEST), parameters.robot_radius + CLOSE)
         if parameters.lidar_input == Cloud.topic:
             points, heights, surfaces = sweep.ground[:, 0] + 1j * sweep.ground[:, 1], sweep.ground[:, 2], None
-        elif sweep.lidar_height:
+        else:
             beams, surfaces = surfaces_of(sweep)
-            points, heights = sweep.points[beams], sweep.heights[beams]
+            points, heights = sweep.points[beams], sweep.heights[beams] + mount - sweep.lidar_height
             # A row of trunks looks like one surface from afar, and like none from beside it.
             self._is_upright[
                 _cells(sweep.pose.to_world(sweep.points[sweep.hit & (np.abs(sweep.points) < close)]))
             ] = True
-        else:
-            return
         ranges = np.abs(points)
         if not (near := ranges < REACH).any():
             return

@@ -17,6 +17,7 @@ SCALES = 12.0, 6.0, 3.0, 1.5  # m, the widths of the windows tried; the widest t
 MISFIT = 2.0  # mean squared error, in noises, beyond which a window is too wide for a quadratic
 NEIGHBOURS = 21  # bins over which the noise is measured, since it may vary from place to place
 FEWEST = 6  # bins that show any noise at all
+FINEST = 1e-5  # share of their range to which exact readings are trusted, so that the fit can be solved
 BENDING = 4.0  # m over which a gradient may change by as much as itself, until more is known
 
 
@@ -146,12 +147,10 @@ def _scatter(series: Array) -> Array:
     width = min(NEIGHBOURS, len(squares))
     first = np.clip(np.arange(len(series)) - 1 - width // 2, 0, len(squares) - width)
     # A reading in whole steps may stay the same for many bins without being exact.
-    return (
-        (sums[first + width] - sums[first]) / width
-        + 0.01 * np.median(squares)
-        + 1e-4 * squares.mean()
-        + 1e-60
+    variances = (
+        (sums[first + width] - sums[first]) / width + 0.01 * np.median(squares) + 1e-4 * squares.mean()
     )
+    return np.maximum(variances, (FINEST * np.abs(series - series[0]).max()) ** 2 + 1e-60)
 
 
 def _solve(

@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import replace
-
 from kr_nav.estimation.estimate import Estimate
-from kr_nav.estimation.field import Field
 from kr_nav.estimation.higher_ground import HigherGround
 from kr_nav.estimation.probes import Probes
-from kr_nav.estimation.seeking import Seeker
 from kr_nav.estimation.slope import Summit
 from kr_nav.estimation.terrain import Terrain
 from kr_nav.geometry import dot
-from kr_nav.sensing.gps import Antenna
 from kr_nav.sensing.inputs import Inputs
-from kr_nav.sensing.readings import Fix, Imu
+from kr_nav.sensing.readings import Imu
 
 FAINT = 0.005  # a slope that an IMU barely resolves
 SLOPING = 0.015  # a slope that shows that there is a hill
@@ -27,7 +21,6 @@ NEAR_TOP = 2.0  # arrival tolerances from an apparent top, within which it looks
 HALTED, SHORT = 0.4, 4.0  # s at rest, and m from a top, as when an obstacle stands on it
 CREEP, SWIVEL = 0.05, 0.15  # m/s and rad/s that are rest
 LOOKING = 0.3  # s between such looks
-POOREST = 0.15  # m of σ in GPS's height, beyond which it cannot show a slope within a few metres
 
 _FLAT = "flat here, with no slope ever felt and no higher ground in sight; start nearer the hill"
 
@@ -106,39 +99,6 @@ class Hill:
         # Kept raw, so that a later levelling can correct it.
         self._smoothed += SMOOTHING * (terrain.reading - self._smoothed) if kalman.jolt < CALM else 0.0
         self._steepest = max(self._steepest, self._smoothed, key=lambda slope: abs(slope - error))
-        self._has_climbed |= terrain.climbed > LEAST_RISE + 2 * bumps + 3 * kalman.mount_doubt * abs(
-            terrain.lever
-        )
+        doubt = 2 * bumps + 3 * kalman.mount_doubt * abs(terrain.lever)
+        self._has_climbed |= terrain.climbed > LEAST_RISE + doubt
         return self._has_climbed or abs(self._steepest - error) > SLOPING + 5 * bumps
-
-
-class HillByGps:
-    """`slope_from: gps`: by the receiver's heights alone."""
-
-    topic = Fix.topic
-
-    def __init__(self, inputs: Inputs) -> None:
-        self.inputs, self._seeker = inputs, Seeker(Field())
-        self._fix: Antenna | None = None
-        self._datum: float | None = None
-        self._ceiling = inputs.parameters.headroom
-
-    def begin(self) -> None:
-        self._seeker.begin()
-
-    def estimate(self, dt: float) -> Estimate | str:
-        inputs, fix, field = self.inputs, self.inputs.antenna, self._seeker.field
-        assert fix is not None
-        if (sigma := max(math.sqrt(fix.variance), fix.scatter)) > POOREST:
-            return (
-                f"{self.topic}: its heights are good to {sigma:.2g} m, and slope_from gps needs {POOREST} m;"
-                " get an RTK fix with its covariance, or fit an IMU"
-            )
-        self._datum = fix.altitude if self._datum is None else self._datum
-        height = fix.altitude - self._datum
-        if fix is not self._fix:
-            self._fix = fix
-            field.add(fix.place, -height)
-        self._ceiling = max(self._ceiling, height + inputs.parameters.headroom / 10)
-        pose, tolerance = inputs.ego.track.pose, inputs.parameters.arrival_tolerance
-        return replace(self._seeker.estimate(pose, self._ceiling - height, tolerance), height=height)

@@ -123,10 +123,9 @@ class CrossCheck:
         rolled *= self.unconfirmed < UNCONFIRMED / 2  # wheels that spin do not tilt it
         still.time, still.turn = still.time + rolled, still.turn + ego.track.turn_rate * rolled
         # A coarse orientation may rest while the robot drives straight, but a live gyro never does.
-        should_change = abs(still.turn) > 2 * TURNED and (attitude.tilts.changes or attitude.repeats.is_held)
-        if still.time > IMU_PATIENCE and (
-            should_change or (attitude.is_raw and attitude.repeats.was_live and attitude.repeats.is_held)
-        ):
+        has_turned = abs(still.turn) > 2 * TURNED and (attitude.tilts.changes or attitude.repeats.is_held)
+        has_died = attitude.is_raw and attitude.repeats.was_live and attitude.repeats.is_held
+        if still.time > IMU_PATIENCE and (has_turned or has_died):
             self._faults[Imu.topic] = _FROZEN
 
     def _check_wheels(self, still: Stillness, linear: float, angular: float, dt: float) -> None:

@@ -14,6 +14,7 @@ from kr_nav.sensing.repeats import Repeats
 USUAL_SIGMA, RTK_SIGMA = 3.0, 0.05  # m, where the receiver gives none
 GBAS_FIX = 2  # NavSatStatus for a fix with ground-based corrections, as RTK's are reported
 RADIUS, FLATTENING = 6_378_137.0, 1 / 298.257223563  # of WGS 84
+SAME_PLACE = 0.05  # m
 RECENT = 12  # fixes over which their scatter is measured, and a place is averaged
 
 
@@ -49,9 +50,11 @@ class Gps:
         sigma = math.sqrt(level) + math.hypot(x, y) / 2
         return Antenna(pose.to_world(complex(x, y)), altitude, up, scatter, self._position(fix), sigma)
 
-    def whereabouts(self) -> dict[str, str]:
+    def whereabouts(self, is_fresh: bool) -> dict[str, str]:
         """For the status: the mean of the fixes since the robot stood, in degrees and metres."""
-        here = [row[1:] for row in self._recent if abs(row[0] - self._recent[-1][0]) < 0.05]
+        here = [
+            row[1:] for row in self._recent if is_fresh and abs(row[0] - self._recent[-1][0]) < SAME_PLACE
+        ]
         means = [sum(column) / len(here) for column in zip(*here)] or [math.nan] * 3
         return {"latitude": f"{means[0]:.8f}", "longitude": f"{means[1]:.8f}", "altitude": f"{means[2]:.2f}"}
 

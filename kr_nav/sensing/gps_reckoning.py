@@ -12,6 +12,7 @@ from kr_nav.sensing.gyrodometry import Gyrodometry
 SLACK = 4.5  # σ by which two fixes may be further apart, or nearer, than the robot was
 LEAST, SCALE = 0.1, 0.02  # m, and share of the distance, by which sound wheels may be out
 WANDER = 10.0  # times their scatter from fix to fix that errors add up to, whatever the receiver states
+JUMP = 8.0  # σ from one fix to the next
 TRIAL, SPINNING = 1.5, 0.75  # m counted by the wheels, and the share of it taken back that means no grip
 
 
@@ -20,7 +21,7 @@ class GpsReckoning:
         self.track = track
         self.is_spinning = False
         self._anchor: Antenna | None = None  # the last fix that landmarks vouched for
-        self._travelled = 0.0
+        self._travelled, self._position = 0.0, 0j
         self._run = self._taken = 0.0  # m in this trial
 
     def correct(self, fix: Antenna, has_landmarks: bool) -> None:
@@ -28,7 +29,9 @@ class GpsReckoning:
         run, self._travelled = track.travelled - self._travelled, track.travelled
         if fix.position is None:
             return
-        if has_landmarks or anchor is None or anchor.position is None:
+        last, self._position = self._position, fix.position
+        has_jumped = abs(fix.position - last) > 2 * run + JUMP * fix.sigma + LEAST  # a new datum, or an echo
+        if has_landmarks or has_jumped or anchor is None or anchor.position is None:
             self._anchor, self._run, self._taken = fix, 0.0, 0.0
             self.is_spinning = False
             return

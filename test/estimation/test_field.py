@@ -67,3 +67,12 @@ def test_a_receiver_that_wanders_shows_no_bias_whatever_it_claims():
         return 1.5 * math.sin(max(place.real + 4, 0) / 2)
 
     assert bias_from(0j, wander) == bias_from(0j, wander, variance=1.5**2) == 0
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("places", [LINE, ZIGZAG], ids=["line", "zigzag"])
+@pytest.mark.parametrize("slope", [0.0, 3.0])
+def test_exact_readings_of_a_plane_give_its_slope_and_no_minimum(places, slope):
+    fit = field_of(places, lambda place: 7 + slope * place.real, 0.0).quadratic(0j)
+    assert fit.gradient == pytest.approx(slope, abs=1e-3)
+    assert fit.minimum()[2] < 1 and np.isfinite(fit.changes(places)).all()

@@ -129,3 +129,16 @@ def test_on_bare_ground_gps_exposes_wheels_that_spin(sigma):
 @pytest.mark.parametrize(("grip", "nearest"), [(1.0, 7.4), (1.7, 8.0)], ids=["sound", "counting short"])
 def test_on_bare_ground_an_ordinary_receiver_holds_the_geofence_to_three_sigma(grip, nearest):
     assert nearest < bare_ground(grip, 1.0, fence_radius=8.0).farthest < 8 + 3
+
+
+def test_on_bare_ground_a_jump_of_the_receivers_position_is_not_followed():
+    run = ToyClimb.of(ToyRobot(-15 + 0j, 0.0, (), 0.0), objective="goal")
+    jump = on(Fix, lambda fix: replace(fix, longitude=fix.longitude - 1e-4), since=10)
+    run.run(receiver(run, 0.03), jump, extra=lambda now: [Goal(now, 0j, "odom")] * (now == 0.1))
+    assert run.last.state is State.ARRIVED and abs(run.robot.place) < 0.5
+
+
+def test_the_status_gives_no_place_once_gps_is_lost():
+    run = ToyClimb.of()
+    run.run(receiver(run, 0.03), on(Fix, lambda fix: None, since=2), until=5)
+    assert (run.decisions[2.0].figures["altitude"][:2], run.last.figures["latitude"]) == ("99", "nan")

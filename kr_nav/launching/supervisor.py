@@ -49,6 +49,7 @@ def supervise(command: Sequence[str]) -> int:
         with suppress(ProcessLookupError, subprocess.TimeoutExpired):
             os.killpg(child.pid, number)
             child.wait(GRACE)
+    ended.wait(GRACE)
     return 0
 
 

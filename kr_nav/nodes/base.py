@@ -20,7 +20,7 @@ from kr_nav.sensing.inputs import Inputs
 DETECTIONS, OBSTACLES, STATUS = "kr_nav/detections", "kr_nav/obstacles", "kr_nav/status"
 RESET = "kr_nav/_reset"  # hidden: how the controller passes its reset service on to the awareness node
 SWEEP = "kr_nav/_sweep"  # hidden: what lidar_node makes of each cloud
-GRACE = 3.0  # s
+GRACE = 5.0  # s; on a busy computer DDS may take some to connect a topic
 MESSAGES: dict[type[readings.Reading], type] = {
     readings.Scan: LaserScan,
     readings.Cloud: PointCloud2,

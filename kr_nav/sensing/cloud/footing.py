@@ -16,6 +16,7 @@ from kr_nav.geometry import dot
 CELL, CELLS = 0.1, 160  # m, and how many to the side of a square that follows the robot
 ADRIFT = 10  # cells that the robot may be off its middle
 ABOUT = 0.7  # m from a lip; rays show no depth in the last half metre of a ditch
+STALE = 4.0  # m driven, after which dead reckoning may have slid what was seen over a lip
 WITNESSES, BESIDE, SWEEPS = 3, 0.25, 5  # sightings of a lip, within so many metres and sweeps, that prove it
 
 _STEPS = np.arange(-round(ABOUT / CELL), round(ABOUT / CELL) + 1)
@@ -31,6 +32,8 @@ class Footing:
         self._corner = 0j  # in cells
         self._ground = np.full((CELLS, CELLS), -np.inf)  # its height as last seen
         self._wanted = np.full((CELLS, CELLS), -np.inf)  # its height near a lip, were there no hollow
+        self._seen_at = np.zeros((CELLS, CELLS))  # the run at that time
+        self._place, self._run = 0j, 0.0  # m driven
         self._lips: deque[Array] = deque(maxlen=SWEEPS)
 
     def learn(
@@ -38,13 +41,14 @@ class Footing:
     ) -> None:
         """Each is places and their heights. The ground about a lip should have the robot's `slope`."""
         self._follow(robot)
-        self._ground.put(self._cells(ground[0]), ground[1])
+        self._ground.put(cells := self._cells(ground[0]), ground[1])
+        self._seen_at.put(cells, self._run)
         places, heights = lips
         self._lips.append(places)
         is_proven = (np.abs(places[:, None] - np.concatenate(self._lips)) < BESIDE).sum(axis=1) >= WITNESSES
-        self._wanted.put(
-            self._cells(places[is_proven])[:, None] + _DISC, heights[is_proven, None] + dot(slope, _OFFSETS)
-        )
+        about = self._cells(places[is_proven])[:, None] + _DISC
+        self._wanted.put(about, heights[is_proven, None] + dot(slope, _OFFSETS))
+        self._ground.put(about[self._seen_at.take(about) < self._run - STALE], -np.inf)
 
     def edges(self, depth: float) -> Array:
         """The middles of the cells that bound what is unseen near a lip, or over `depth` below it."""
@@ -61,6 +65,7 @@ class Footing:
         return cells.real.astype(np.intp) * CELLS + cells.imag.astype(np.intp)
 
     def _follow(self, robot: complex) -> None:
+        self._place, self._run = robot, self._run + abs(robot - self._place)
         shift = robot / CELL - self._corner - CELLS / 2 * (1 + 1j)
         if abs(shift) < ADRIFT:
             return
@@ -70,4 +75,5 @@ class Footing:
         is_kept = ((rows >= 0) & (rows < CELLS))[:, None] & (columns >= 0) & (columns < CELLS)
         moved = np.ix_(rows % CELLS, columns % CELLS)
         self._ground = np.where(is_kept, self._ground[moved], -np.inf)
+        self._seen_at = self._seen_at[moved]
         self._wanted = np.where(is_kept, self._wanted[moved], -np.inf)

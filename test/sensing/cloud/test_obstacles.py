@@ -96,6 +96,17 @@ def test_so_does_a_cliff_from_which_nothing_returns(tmp_path, model):
     assert is_barred(scene, 0.0)
 
 
+def test_ground_seen_long_ago_does_not_cover_a_lip():
+    """As when dead reckoning has drifted on the way round and back."""
+    scene = CloudScene(ditches=(Ditch((0.5, -10.0, 0.5, 10.0), 1.0, 0.5),))
+    with_ditch, scene.caster = scene.caster, CloudScene().caster
+    scene.drive(-1.5 + 0j, -5.5 + 0j)
+    scene.drive(-5.5 + 0j, -5.5 + 2j)
+    scene.caster = with_ditch
+    scene.drive(-5.5 + 2j, -0.7 + 2j)
+    assert scene.gaps(-0.1 + 2j)[0] < 0.15
+
+
 PROFILES = {
     "a slope just under the tilt limit": lambda x: 0.57 * x,
     "the foot of a steep slope": lambda x: 0.5 * np.maximum(x, 0),

@@ -1,4 +1,4 @@
-"""The collision guard, the last word on speed. It trusts the raw scan, not fitting or memory."""
+"""The collision guard, the last word on speed. It trusts the latest sweep, not fitting or A_c(t)."""
 
 from __future__ import annotations
 

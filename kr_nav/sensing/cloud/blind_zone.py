@@ -72,6 +72,7 @@ class BlindZone:
     def learn_ground(self, returns: Returns, grid: Grid, underfoot: Array, step: float) -> None:
         """`underfoot` are the places that the robot covers, from the lidar."""
         chosen = grid.lowest[1:][(grid.is_ground & (grid.ranges < RECALLED))[1:]]
+        underfoot = underfoot[np.abs(underfoot) < RECALLED]
         places = np.concatenate([returns.places(chosen), underfoot])
         heights = np.concatenate([returns.heights[chosen], np.zeros(len(underfoot))])
         lips = self._placed(*drops.lips(returns, grid, step))

@@ -27,6 +27,7 @@ NEARER = 0.05  # m by which what is recalled must stand before what is seen, to 
 TALL, TALL_ANGLE, BELOW_EYE = 0.2, 0.35, 0.08  # m or rad of a wall that reaches to so many m below the lidar
 NARROW, PLENTY = 0.55, 50  # share of the circle, and cells of ground in it, that show a narrow field of view
 UNMOUNTED = 0.02  # m; a lidar that is said to be lower than this has not been given its height
+USUAL_HEIGHT = 0.5  # m, of a lidar on a small robot
 
 _WAYS = np.exp(1j * (SPACING * (np.arange(BEARINGS) + 0.5) - math.pi))
 _UNDERFOOT = np.outer([0.3, 0.7], _WAYS[::20]).ravel()
@@ -131,13 +132,15 @@ class Slicer:
 
 def _grounded(returns: Returns, parameters: Parameters) -> Returns:
     """With the robot's plane put where the nearest ground is, for want of the lidar's height."""
-    grid = ground.segment(returns, parameters)
-    is_low = grid.is_rooted[1:] & ~grid.is_wall[1:] & (grid.low[1:] < returns.eye)
+    grid = ground.segment(replace(returns, eye=USUAL_HEIGHT), parameters)
+    is_low = grid.is_rooted[1:] & ~grid.is_wall[1:] & (grid.low[1:] < returns.eye + parameters.step_height)
     nearest = grid.low[1:][is_low & (is_low.cumsum(axis=0) == 1)]
     if len(nearest) < PLENTY / 2:
         raise Unusable("the lidar's height is unknown, and it sees too little ground to tell; set lidar_pose")
     lift = -float(np.median(nearest))
-    return replace(returns, heights=returns.heights + lift, eye=returns.eye + lift)
+    # A cloud that comes in the base's frame has lost where its rays began.
+    eye = returns.eye + lift if returns.eye + lift > parameters.step_height else USUAL_HEIGHT
+    return replace(returns, heights=returns.heights + lift, eye=eye)
 
 
 def _nearest(returns: Returns, found: Array, depth: float) -> tuple[Array, Array]:

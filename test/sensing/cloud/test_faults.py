@@ -78,6 +78,29 @@ def test_a_lidar_that_is_not_given_its_height_takes_it_from_the_ground():
     assert scene.detections.center == pytest.approx([TRUNK], abs=0.03)
 
 
+def test_a_cloud_in_the_bases_own_frame_still_shows_its_obstacles():
+    scene = scene_with_trunk(lidar_pose=(), robot_height=0.0)
+    scene.look(change=with_points(lambda points: points + np.array([0, 0, 0.5])))
+    assert scene.detections.center == pytest.approx([TRUNK], abs=0.03)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_heap_of_points_or_mounting_raises_or_gives_a_shape_that_is_not_finite(seed):
+    random = np.random.default_rng(seed)
+    scene = scene_with_trunk(
+        lidar_pose=tuple(random.uniform(-7, 7, 6) * (seed % 3 > 0)), robot_radius=0.1 + seed / 7
+    )
+
+    def heap(points):
+        return random.normal(0, 10 ** random.uniform(-1, 1.5, 3), (random.choice([1, 2, 50, 5000]), 3)).round(
+            seed % 4
+        )
+
+    for _ in range(6):
+        scene.look(complex(*random.normal(0, 1, 2)), change=with_points(heap))
+        assert np.isfinite(scene.obstacles.columns()).all() and math.isfinite(scene.step().linear)
+
+
 def test_the_times_of_the_points_take_out_the_turn_during_a_sweep():
     def swept(cloud):
         times = (np.arctan2(cloud.points[:, 1], cloud.points[:, 0]) / math.tau - 0.5) * 0.1

@@ -1,4 +1,4 @@
-"""The default law: descend φ_k, nudged past its saddles, and go round what makes a false minimum."""
+"""The default law: descend φ_k, with a nudge where that runs into something, and go round a false minimum."""
 
 from __future__ import annotations
 
@@ -11,13 +11,13 @@ from kr_nav.control.decision import Motion, State
 from kr_nav.control.free_space import FreeSpace
 from kr_nav.control.law import Observation
 from kr_nav.control.potential import descent
+from kr_nav.control.shadow import BERTH, LOOK
 from kr_nav.control.tanner import tanner
 from kr_nav.geometry import dot
 from kr_nav.safety import stopping
 from kr_nav.safety.geofence import AT_FENCE
 
-LOOK = 2.0  # m ahead within which an obstacle draws a nudge
-BERTH = 0.08  # m of extra margin for each metre that it is away
+NUDGED = 0.3  # m; a shorter free run along −∇φ_k draws a nudge
 LOYALTY = 0.2  # weight of the present heading, against dithering between two equal ways
 LEAST_PROGRESS = 0.15  # m; less is a stall
 SAME_PLACE = 1.0  # m within which two stalls are one
@@ -42,7 +42,7 @@ class Navigator:
 
     def steer(self, observation: Observation) -> Motion:
         downhill, k = descent(observation)
-        direction, space = _nudge(observation, downhill)
+        direction = _nudge(observation, downhill)
         follower = self._follower
         if follower and self._following and direction and follower.is_better_off(observation):
             self._following, self._progress = False, Progress()
@@ -50,12 +50,14 @@ class Navigator:
             at_fence = observation.fence.gap < AT_FENCE
             if at_fence and dot(observation.estimate.downhill, observation.fence.outward) > OUTWARD:
                 return _fenced(observation)
-            is_stuck = self._progress.has_stopped(observation) and bool((space.gaps < BESIDE).any())
+            is_stuck = (
+                self._progress.has_stopped(observation) and len(FreeSpace(observation, BESIDE).gaps) > 0
+            )
             if direction and not is_stuck:
                 return _follow(observation, direction, State.DRIVING, "following the navigation function", k)
             if at_fence:
                 return _fenced(observation)
-            if not len(space.gaps):
+            if not len(FreeSpace(observation, LOOK).gaps):
                 return Motion(State.DRIVING, "at a critical point", k=k)
             if not self._begin_following(observation):
                 return Motion(State.BLOCKED, "every way round leads back to the same stall")
@@ -117,18 +119,23 @@ class Progress:
         return now - self._since > patience
 
 
-def _nudge(observation: Observation, downhill: complex) -> tuple[complex, FreeSpace]:
-    """The descent direction that goes furthest along −∇φ_k before it meets anything; zero at a stall.
+def _nudge(observation: Observation, downhill: complex) -> complex:
+    """−∇φ_k if that is free. Otherwise the descent direction that goes furthest along it; zero at a stall.
 
-    In the open that is −∇φ_k itself. Algorithm 1 nudges at random once it rests on a saddle; this nudge
-    comes early enough to miss the saddle, to the side that φ_k already favours.
+    Algorithm 1 nudges at random once it rests on a saddle; this nudge comes just before, to the open side.
     """
-    look = min(max(abs(observation.estimate.to_minimum), 2 * LEAST_PROGRESS), LOOK)
+    look = min(max(abs(observation.estimate.to_minimum), NUDGED), LOOK)
+    space = FreeSpace(observation, NUDGED, BERTH)
+    if (
+        not (len(space.gaps) or observation.fence.gap < AT_FENCE)
+        or space.runs(np.array([downhill]))[0] >= NUDGED
+    ):
+        return downhill
     space = FreeSpace(observation, look, BERTH)
     directions = downhill * _NUDGES
     progress = space.runs(directions) * _NUDGES.real
     best = (progress * (1 + LOYALTY * (directions / observation.pose.heading).real)).argmax()
-    return complex(directions[best]) if progress[best] > LEAST_PROGRESS else 0j, space
+    return complex(directions[best]) if progress[best] > LEAST_PROGRESS else 0j
 
 
 def _nearer_end(observation: Observation, kept: int) -> int:

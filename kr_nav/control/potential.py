@@ -1,4 +1,4 @@
-"""φ_k as the robot builds it each step: the local model of f0, short-range β_i, and a k to suit."""
+"""φ_k as the robot builds it each step: a local model of f0, short-range β_i, a shadow, and a k to suit."""
 
 from __future__ import annotations
 
@@ -6,14 +6,17 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.control.law import Observation
+from kr_nav.control.shadow import Shadow, shadow_on
+from kr_nav.theory.functions import outer
 from kr_nav.theory.navigation import NavigationFunction
 from kr_nav.theory.objectives import Objective
 from kr_nav.theory.obstacles import ObstacleSet
 from kr_nav.theory.shapes import SphericalWorkspace
 
-RANGE = 0.8  # m beyond an inflated obstacle at which its β levels off
-STAND_OFF = 0.12  # m; about where one obstacle would balance the slope, at the least k
+RANGE = 0.6  # m beyond an inflated obstacle at which its β levels off
+STAND_OFF = 0.08  # m; about where one obstacle would balance the slope, at the least k
 LEAST_STAND_OFF = 0.008  # m; the same at K_max
+DEEPEST = 200.0  # the most that is taken off log β in a shadow, short of where φ_k takes β for zero
 SHARE = 0.5  # of the slope's pull that all obstacles together may match, until K_max
 
 
@@ -65,6 +68,46 @@ class ShortRangeDiscs(ObstacleSet):
         return along[..., None, None] * radial + across[..., None, None] * (np.eye(2) - radial)
 
 
+class Shaded(ObstacleSet):
+    """Those discs, and one factor more: exp(−e / stand-off), where e is the extra way round a shadow.
+
+    At the k that `descent` chooses, a metre of that way weighs as much as a metre down the slope.
+    """
+
+    dimension = 2
+
+    def __init__(self, discs: ShortRangeDiscs, shadow: Shadow, stand_off: float) -> None:
+        self.discs, self.shadow, self.stand_off = discs, shadow, stand_off
+
+    def __len__(self) -> int:
+        return len(self.discs) + 1
+
+    def _terms(self, x: Array) -> tuple[Array, Array, Array, Array]:
+        """β and ∇β/β; and the direction and the length of the tangent."""
+        extra, ways, tangents = self.shadow.detour(x[..., 0] + 1j * x[..., 1])
+        push = (ways - self.shadow.downhill) / self.stand_off
+        return (
+            np.exp(-np.minimum(extra / self.stand_off, DEEPEST))[..., None],
+            push[..., None, None].view(float),
+            ways,
+            tangents,
+        )
+
+    def evaluate(self, x: Array) -> tuple[Array, Array]:
+        beta, push, _, _ = self._terms(x)
+        if not len(self.discs):
+            return beta, beta[..., None] * push
+        others, gradients = self.discs.evaluate(x)
+        return np.concatenate([others, beta], -1), np.concatenate([gradients, beta[..., None] * push], -2)
+
+    def hessians(self, x: Array) -> Array:
+        beta, push, ways, tangents = self._terms(x)
+        across = (1j * ways)[..., None, None].view(float)
+        bend = (beta < 1)[..., None, None] * outer(across, across) / tangents[..., None, None, None]
+        own = beta[..., None, None] * (outer(push, push) - bend / self.stand_off)
+        return np.concatenate([self.discs.hessians(x), own], -3)
+
+
 def descend(observation: Observation, obstacles: ObstacleSet, k: float) -> complex:
     """The direction of −∇φ_k at the robot, among obstacles given relative to it."""
     estimate, center, radius = observation.estimate, observation.fence.center, observation.fence.radius
@@ -94,7 +137,9 @@ def descent(observation: Observation) -> tuple[complex, float]:
     crowding = sum(3 / RANGE * rest**2 / (1 - rest**3) for rest in (1 - gaps / RANGE).tolist())
     stand_off = min(max(SHARE / (crowding + 1e-9), LEAST_STAND_OFF), STAND_OFF)
     k = (estimate.f0 + 1e-12) / ((abs(estimate.gradient) + 1e-12) * stand_off)
-    if not crowding and not observation.parameters.fence_radius:
+    shadow = shadow_on(observation)
+    if not crowding and not shadow and not observation.parameters.fence_radius:
         return estimate.downhill, k  # every β_i is 1 here
     offsets = observation.offsets[near]
-    return descend(observation, ShortRangeDiscs(offsets, np.abs(offsets) - gaps), k), k
+    discs = ShortRangeDiscs(offsets, np.abs(offsets) - gaps)
+    return descend(observation, Shaded(discs, shadow, stand_off) if shadow else discs, k), k

@@ -23,7 +23,7 @@ def test_it_turns_before_it_drives_and_never_backs():
     assert (motion.linear, motion.angular) == (0, 1.5)
 
 
-def test_it_is_nudged_past_a_trunk_that_stands_dead_ahead():
+def test_it_steers_past_a_trunk_that_stands_dead_ahead():
     motion = Navigator().steer(observation([1.5 + 0j]))
     assert motion.state is State.DRIVING
     assert 0.5 < 1.5 * abs(motion.direction.imag) < 0.8

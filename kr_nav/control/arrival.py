@@ -16,6 +16,8 @@ from kr_nav.safety.geofence import AT_FENCE
 
 SETTLING = 1.5  # s at rest before the slope is believed
 DOUBTFUL_RUN = 4.0  # m driven on a slope that may be only the IMU's error, before measuring that error
+LEVELLED = 10.0  # m from a levelling turn, beyond which the top gets another
+MOST_RESTS = 3  # returns to one place, each of which doubles what is allowed at rest
 SHUT_OUT, STOPPED = 2.5, 0.5  # arrival tolerances allowed where stems bar the nearest place; more at rest
 TURN_SPEED, OVERRUN = 1.5, 0.3  # rad/s of the levelling turn, and the rad that stopping it adds
 PASSING = 0.3  # m within which a waypoint is reached
@@ -35,6 +37,11 @@ class Arrival:
         self._side_law = self.law  # for that, so that a way round that is half done is not forgotten
         self._turn_from: float | None = None  # the yaw at which the levelling turn began
         self._rest_from: float | None = None  # the time since which the robot has been stopping or stood
+        self._levelled: complex | None = None  # where
+        self._rested, self._rests = (
+            complex(math.inf),
+            0,
+        )  # where it last stopped to confirm, and how often before
         self._is_shut_out = False
         self._doubtful = 0.0
         self._place: complex | None = None
@@ -89,8 +96,12 @@ class Arrival:
 
     @property
     def _lenience(self) -> float:
-        """How many arrival tolerances are near enough. Once stopped, noise must not restart the robot."""
-        return (SHUT_OUT if self._is_shut_out else 1.0) + (0.0 if self._rest_from is None else STOPPED)
+        """How many arrival tolerances are near enough. Once stopped, noise must not restart the robot.
+
+        On a sharp top the slope never reads as level, but each try leads back to the same place.
+        """
+        stops = 0 if self._rest_from is None else 2 ** min(self._rests, MOST_RESTS)
+        return (SHUT_OUT if self._is_shut_out else 1.0) + STOPPED * stops
 
     def _level(self, observation: Observation, is_there: bool) -> Motion | None:
         """One turn on the spot, put off until the slope is faint enough for the mounting error to matter."""
@@ -98,8 +109,12 @@ class Arrival:
         if observation.estimate.doubtful and self._place is not None:
             self._doubtful += abs(pose.position - self._place)
         self._place = pose.position
-        if self._may_level and (is_there or self._doubtful > DOUBTFUL_RUN):
-            self._may_level, self._turn_from = False, pose.yaw
+        if self._levelled is None:
+            is_due = is_there or self._doubtful > DOUBTFUL_RUN
+        else:
+            is_due = is_there and abs(pose.position - self._levelled) > LEVELLED
+        if self._may_level and is_due:
+            self._levelled, self._turn_from = pose.position, pose.yaw
         if self._turn_from is None:
             return None
         if abs(pose.yaw - self._turn_from) < math.tau - OVERRUN:
@@ -111,6 +126,10 @@ class Arrival:
     def _settle(self, observation: Observation, is_there: bool) -> Motion | None:
         if self._rest_from is None and not is_there:
             return None
+        if self._rest_from is None:
+            place = observation.pose.position
+            is_back = abs(place - self._rested) < observation.parameters.arrival_tolerance
+            self._rested, self._rests = (self._rested, self._rests + 1) if is_back else (place, 0)
         if self._rest_from is None or observation.linear or observation.angular:
             self._rest_from = observation.now
         if observation.now - self._rest_from < SETTLING:

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.estimation.ground_surfaces import surfaces_of
+from kr_nav.estimation.ground_surfaces import NARROWEST, surfaces_of
 from kr_nav.geometry import dot
 from kr_nav.parameters import Parameters
 from kr_nav.perception.ground_segmentation import USUAL_HEIGHT
@@ -20,6 +20,7 @@ BLUR, TILT_ERROR = 0.02, 0.006  # m of doubt in a height, and more for each metr
 DRIFT = 0.004  # m of doubt gained for each metre driven since
 SHARPEST = 0.4  # 1/m: ground curves up no faster, so what a 2-D lidar meets sooner than that allows is a wall
 CLOSE, FEWEST = 0.6, 5  # m from the robot's rim within which that holds however low the lidar; and returns
+SHEER = 1.5  # rise over run between two sightings of one place, beyond which they are of a wall
 SAME_LEVEL = 0.3  # m within which two sightings of a surface are of one contour
 UPRIGHT_SHARE = 0.3  # of a surface's returns in the cells of another, which makes the two one
 
@@ -42,10 +43,7 @@ class ElevationMap:
 
     def note(self, places: Array, heights: Array, levers: Array, ranges: Array, run: float) -> Array:
         """Take sightings from `ranges` away, after `run` metres of track. Gives their cells."""
-        cells, doubts = _cells(places), BLUR + TILT_ERROR * ranges - DRIFT * run
-        stale = cells[np.abs(self.places[cells] - places) > 2 * CELL]
-        self._doubts[stale], self._sightings[stale], self._contours[stale] = np.inf, 0, 0
-        self._is_wall[stale] = self._is_upright[stale] = False
+        cells, doubts = self._claim(places), BLUR + TILT_ERROR * ranges - DRIFT * run
         self._sightings[cells] += 1
         surer = doubts <= self._doubts[cells]
         at = cells[surer]
@@ -53,8 +51,26 @@ class ElevationMap:
         self._doubts[at] = doubts[surer]
         return cells
 
-    def take(self, sweep: Sweep, height: float, lever: complex, run: float, parameters: Parameters) -> None:
-        """`height` and `lever` are the robot's own."""
+    def _claim(self, places: Array) -> Array:
+        """Their cells, cleared of whatever far place each last held."""
+        cells = _cells(places)
+        is_stale = np.abs(self.places[cells] - places) > 2 * CELL
+        stale = cells[is_stale]
+        self.places[stale], self._doubts[stale] = places[is_stale], np.inf
+        self._sightings[stale] = self._contours[stale] = 0
+        self._is_wall[stale] = self._is_upright[stale] = False
+        return cells
+
+    def take(
+        self,
+        sweep: Sweep,
+        height: float,
+        lever: complex,
+        run: float,
+        mount_doubt: float,
+        parameters: Parameters,
+    ) -> None:
+        """`height` and `lever` are the robot's own. `mount_doubt` bounds the error in its IMU's slope."""
         mount = sweep.lidar_height if sweep.lidar_height > BLUR else USUAL_HEIGHT
         close = max(math.sqrt(2 * mount / SHARPEST), parameters.robot_radius + CLOSE)
         if parameters.lidar_input == Cloud.topic:
@@ -63,18 +79,32 @@ class ElevationMap:
             beams, surfaces = surfaces_of(sweep)
             points, heights = sweep.points[beams], sweep.heights[beams] + mount - sweep.lidar_height
             # A row of trunks looks like one surface from afar, and like none from beside it.
-            self._is_upright[
-                _cells(sweep.pose.to_world(sweep.points[sweep.hit & (np.abs(sweep.points) < close)]))
-            ] = True
+            beside = sweep.pose.to_world(sweep.points[sweep.hit & (np.abs(sweep.points) < close)])
+            self._is_upright[self._claim(beside)] = True
         ranges = np.abs(points)
         if not (near := ranges < REACH).any():
             return
         points, ranges = points[near], ranges[near]
-        cells = self.note(sweep.pose.to_world(points), height + heights[near], lever + points, ranges, run)
+        sightings = sweep.pose.to_world(points), height + heights[near], lever + points, ranges, run
+        if surfaces is not None:
+            self._find_walls(*sightings, mount_doubt)
+        cells = self.note(*sightings)
         if surfaces is not None:
             for members in (surfaces[near] == number for number in np.unique(surfaces[near])):
                 is_beside = int((ranges[members] < close).sum()) >= FEWEST
                 self._judge(cells[members], height + heights[near][members].mean(), is_beside)
+
+    def _find_walls(
+        self, places: Array, heights: Array, levers: Array, ranges: Array, run: float, mount_doubt: float
+    ) -> None:
+        """As the plane of beams rises or tilts, it meets a hill elsewhere, and a wall in the same place."""
+        cells = _cells(places)
+        doubts = BLUR + TILT_ERROR * ranges + self._doubts[cells] + DRIFT * run
+        doubts += mount_doubt * np.abs(levers - self.levers[cells])
+        is_sheer = np.abs(heights - self.heights[cells]) > doubts + SHEER * np.abs(
+            places - self.places[cells]
+        )
+        self._is_wall[cells[is_sheer]] = self._is_upright[cells[is_sheer]] = True
 
     def _judge(self, cells: Array, height: float, is_beside: bool) -> None:
         """Join a surface to the contour that it continues. If the robot is beside it, all that is a wall."""
@@ -100,6 +130,7 @@ class ElevationMap:
 
     def refute(self, place: complex) -> None:
         """The robot has been to what it took for higher ground, and gained nothing."""
+        self._is_upright |= np.abs(self.places - place) < NARROWEST
         if contour := self._contours[_cells(np.array([place]))][0]:
             self._make_wall(contour)
 

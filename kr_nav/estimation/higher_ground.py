@@ -40,9 +40,9 @@ class HigherGround:
         elif self._drop < -CLEARED:
             self.waypoint, self.beyond_a_dip, self.is_barred = None, False, False
             return
-        elif (
-            self.terrain.map.height_at(waypoint.place) < self._height - MATERIAL - CLEARED
-        ):  # seen better since
+        elif (height := self.terrain.map.height_at(waypoint.place)) < self._height - MATERIAL - CLEARED:
+            if height == -math.inf:  # a nearer look has shown a wall, and not merely lower ground
+                self.terrain.map.refute(waypoint.place)
             self.waypoint = None
             return
         elif not waypoint.is_over:

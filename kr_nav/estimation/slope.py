@@ -32,6 +32,8 @@ JOLT_TIME = 0.6  # s that an IMU's own filter takes to get over a jolt
 TURN_BLUR, RUN_BLUR = 0.02, 0.01  # rad of heading lost for each √rad turned and each √m driven
 REST_BLUR = 0.002  # slope for each √s at rest, so that a change of reading is then believed
 STEEP_BUMP = 12  # times the roughness's variance, beyond which a bump is the hill
+SURPRISE, SURPRISE_RUN = 6.0, 1.0  # squared σ of a reading that fits no quadratic; m over which that fades
+DRIVING = 0.004  # m in a step; less is a turn on the spot
 FINEST = 0.0015  # the least slope that can be relied on, even at rest on smooth ground
 # (hxx, hxy, hyy): a hill curves much alike in all directions, until the track shows otherwise.
 _ROUNDISH = np.array([[1.0, 0.0, 0.75], [0.0, 0.125, 0.0], [0.75, 0.0, 1.0]])
@@ -64,6 +66,7 @@ class SlopeFilter:
         self._H[:, HILL] = self._H[:, BUMP] = np.eye(2)
         self._pose: Pose | None = None
         self._bump = 0j
+        self._surprise = 0.0
 
     def update(self, pose: Pose, reading: complex, acceleration: float, dt: float) -> None:
         """`reading` is the slope by the IMU, in the robot frame."""
@@ -73,7 +76,7 @@ class SlopeFilter:
         self._predict(step, heading, abs(pose.yaw - last.yaw), dt)
         self.jolt = max(acceleration, self.jolt * math.exp(-dt / JOLT_TIME))
         variance = TILT_NOISE**2 + self.roughness.noise + (BRAKING * self.jolt) ** 2
-        self._correct(reading * heading, heading, variance)
+        self._correct(reading * heading, heading, variance, abs(step))
         x, variances = self._x.tolist(), self._P.diagonal().tolist()
         self.slope, self._bump, self.mount_error = complex(*x[HILL]), complex(*x[BUMP]), complex(*x[MOUNT])
         self.doubt, self.mount_doubt = max(variances[HILL]) ** 0.5, max(variances[MOUNT]) ** 0.5
@@ -117,7 +120,7 @@ class SlopeFilter:
         Q[0, 0] = Q[1, 1] = blur + dt * max(abs(self._bump) ** 2 - STEEP_BUMP * (variance + FINEST**2), 0.0)
         self._x, self._P = F.dot(self._x), F.dot(self._P).dot(F.T) + Q
 
-    def _correct(self, reading: complex, heading: complex, variance: float) -> None:
+    def _correct(self, reading: complex, heading: complex, variance: float, moved: float) -> None:
         H = self._H
         H[0, 7] = H[1, 8] = heading.real
         H[1, 7], H[0, 8] = heading.imag, -heading.imag
@@ -127,8 +130,14 @@ class SlopeFilter:
         second = math.sqrt(d + variance - (b / first) ** 2)
         whiten = np.array([[1 / first, 0.0], [-b / first**2 / second, 1 / second]])
         shared = whiten.dot(H).dot(self._P)
-        self._x += whiten.dot((reading.real, reading.imag) - H.dot(self._x)).dot(shared)
-        self._P -= shared.T.dot(shared)
+        innovation = whiten.dot((reading.real, reading.imag) - H.dot(self._x))
+        shift, gain = innovation.dot(shared), shared.T.dot(shared)
+        self._surprise = max(innovation.dot(innovation), self._surprise * math.exp(-moved / SURPRISE_RUN))
+        if self._surprise > SURPRISE and moved > DRIVING:
+            # Schmidt's update: ground that breaks the model must teach it nothing about the IMU.
+            shift[MOUNT] = gain[MOUNT, MOUNT] = 0.0
+        self._x += shift
+        self._P -= gain
 
 
 def _stretched(along: float, across: float, heading: complex) -> tuple[float, ...]:

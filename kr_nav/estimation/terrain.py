@@ -81,4 +81,8 @@ class Terrain:
         self.map.note(*here, self.run)
         back = sweep.pose.position - pose.position
         height = self._integral + dot(self.reading * pose.heading, back)
-        self.map.take(sweep, height, self.lever + back / pose.heading, self.run, self.inputs.parameters)
+        lever, doubt = (
+            self.lever + back / pose.heading,
+            abs(self.filter.mount_error) + self.filter.mount_doubt,
+        )
+        self.map.take(sweep, height, lever, self.run, doubt, self.inputs.parameters)

@@ -41,7 +41,8 @@ class TiltGradient:
             P[axis, axis] += BENDING**2 * abs(step) * (P[axis, axis] < 4 * BENDING**2)
         gain = P[0] / (P[0, 0] + TILT_NOISE**2)
         self._x, self._P = x + gain * (tilt - x[0]), P - np.outer(gain, P[0])
-        return float(self._x[0]), complex(*self._x[1:])
+        # At a sharp foot the filter overshoots a tilt that has already stopped growing.
+        return min(float(self._x[0]), tilt + TILT_NOISE), complex(*self._x[1:])
 
 
 class SteepGround:

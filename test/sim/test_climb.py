@@ -18,7 +18,7 @@ SHORT = Scenario(seed=3, start=Start(distance=7))
 
 @pytest.mark.parametrize("case", CASES)
 def test_a_sample_of_each_benchmark_case_ends_as_it_should(case, request):
-    if case in (*STANDS, "own_terrain", "own_terrain_40", "barn"):
+    if case in (*STANDS, "skid_steer", "skid_steer_wet", "barn"):
         request.getfixturevalue("data")
     scenario = CASES[case][0](1)
     if scenario.start.position is None:
@@ -41,6 +41,10 @@ def test_the_same_seed_gives_the_same_run_and_its_commands_keep_to_the_limits():
     assert (
         changes <= np.array([limits.max_linear_acceleration, limits.max_angular_acceleration]) + 1e-6
     ).all()
+
+
+def test_boulders_round_the_top_cost_no_more_than_a_look_at_each_group():
+    assert LocalClimb(build_world(SHORT)).run().path_length_m < 20
 
 
 def test_trunks_passed_are_known_to_two_centimetres_in_radius_and_three_in_place():

@@ -50,7 +50,7 @@ class Arrival:
         estimate = observation.estimate
         if estimate.waypoint:
             # Whether ground is higher turns on the IMU's error, so that is measured before setting out.
-            if turn := self._level(observation, is_there=True):
+            if turn := self._level(observation, is_there=self._levelled is None):
                 return turn
             self._rest_from, self._is_shut_out, self.law = None, False, self._make_law()
             return self.visit(estimate.waypoint, observation)

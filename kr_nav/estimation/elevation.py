@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class ElevationMap:
         self._is_wall, self._is_upright = np.zeros((2, SIDE**2), dtype=bool)  # met so; or in line with such
         self._contours = np.zeros(SIDE**2, dtype=int)  # which each cell was last seen as part of
         self._count = 0
+        self._refuted: deque[int] = deque(maxlen=20)
 
     def note(self, places: Array, heights: Array, levers: Array, ranges: Array, run: float) -> Array:
         """Take sightings from `ranges` away, after `run` metres of track. Gives their cells."""
@@ -129,10 +131,14 @@ class ElevationMap:
         return self.places[known], heights, self._doubts[known] + DRIFT * run
 
     def refute(self, place: complex) -> None:
-        """The robot has been to what it took for higher ground, and gained nothing."""
+        """The robot has been to what it took for higher ground, and gained nothing.
+
+        Once, that may be a trunk at the foot of a hill. Twice on one contour, it is all a wall.
+        """
         self._is_upright |= np.abs(self.places - place) < NARROWEST
-        if contour := self._contours[_cells(np.array([place]))][0]:
+        if (contour := int(self._contours[_cells(np.array([place]))][0])) and contour in self._refuted:
             self._make_wall(contour)
+        self._refuted.append(contour)
 
     def _make_wall(self, contour: int) -> None:
         self._is_wall |= self._contours == contour

@@ -49,11 +49,11 @@ class HigherGround:
             return
         elif not waypoint.is_barred:
             self.terrain.map.refute(waypoint.place)
+            self.waypoint = None
+            return
         self.is_barred |= waypoint.is_barred
-        self.waypoint, self._tried = (
-            None,
-            [*self._tried[-50:], (self._left, unit(waypoint.place - self._left))],
-        )
+        self._tried = [*self._tried[-50:], (self._left, unit(waypoint.place - self._left))]
+        self.waypoint = None
 
     def look(self, place: complex, max_descent: float) -> None:
         """Set out for the ground that gains most for the distance, if there is any."""

@@ -18,6 +18,7 @@ from kr_nav.sim.score import Result
 from kr_nav.sim.world import build_world
 
 HIGHER, WITHIN = 0.75, 10.0  # m: ground that makes an arrival false
+ON_TOP = 0.3  # m below the highest ground that near, within which it is on a top, however slight
 #: Each case, its number of runs, and its right end: a state and words of the reason.
 CASES = {
     "knolls": (terrains.knolls, 100, ("arrived", "")),
@@ -34,8 +35,9 @@ class Trial:
     result: Result
     passed: bool
     is_false: bool  # it said `arrived` with higher ground near
+    is_on_a_top: bool  # it said `arrived` with none
     ratio: float  # of the path to the straight line from start to end
-    overtilt: float  # degrees past max_tilt
+    overtilt: float  # degrees past max_tilt; NaN if it was set down past it
 
 
 def equipped(scenario: Scenario, robot: str, lidar: str) -> Scenario:
@@ -49,20 +51,22 @@ def trial(case: str, robot: str, lidar: str, seed: int) -> Trial:
     result, score, land = climb.run(), climb.simulator.score, world.land
     end = score.places[-1]
     around = end + np.linspace(0, WITHIN, 21)[:, None] * np.exp(2j * np.pi * np.arange(72) / 72)
-    is_false = (
-        result.state == "arrived" and land.hill(around[land.holds(around)]).max() > land.hill(end) + HIGHER
+    above = (
+        land.hill(around[land.holds(around)]).max() - land.hill(end)
+        if result.state == "arrived"
+        else math.nan
     )
     if state != "arrived":
         passed = result.state == state and words in result.reason and not result.contacts
     elif case == "maunga_whau":  # any summit will do
-        is_on_top = land.hill(land.summit(end)) - land.hill(end) <= 0.3
+        is_on_top = land.hill(land.summit(end)) - land.hill(end) <= ON_TOP
         passed = result.state == state and not result.contacts and bool(result.success or is_on_top)
     else:
         passed = result.success
     ratio = result.path_length_m / max(abs(end - world.start.position), 1e-3)
-    return Trial(
-        result, passed, bool(is_false), ratio, math.degrees(score.most_tilt - world.parameters.max_tilt)
-    )
+    limit = world.parameters.max_tilt
+    overtilt = score.most_tilt - limit if math.hypot(*world.stance[1:]) <= limit else math.nan
+    return Trial(result, passed, bool(above > HIGHER), bool(above <= ON_TOP), ratio, math.degrees(overtilt))
 
 
 def main() -> None:
@@ -72,18 +76,21 @@ def main() -> None:
     parser.add_argument("--lidar", default=Lidar().model, help="or rings16, livox")
     arguments = parser.parse_args()
     row = table(
-        "Case", "Ended well", "False `arrived`", "Path ratio", "Contacts", "Most past max_tilt", "Mean s"
-    )
+        "Case", "Ended well", "On a top", "False `arrived`", "Path ratio", "Contacts", "Most past max_tilt",
+        "Set down past it", "Mean s",
+    )  # fmt: skip
     for case in arguments.cases or CASES:
         trials = each_seed(partial(trial, case, arguments.robot, arguments.lidar), CASES[case][1], arguments)
         good = [trial.ratio for trial in trials if trial.passed and trial.result.state == "arrived"]
         row(
             case,
             f"{sum(trial.passed for trial in trials)} of {len(trials)}",
+            sum(trial.is_on_a_top for trial in trials),
             sum(trial.is_false for trial in trials),
             f"{np.mean(good):.2f}" if good else "",
             sum(trial.result.contacts for trial in trials),
-            f"{max(trial.overtilt for trial in trials):.1f}°",
+            f"{np.nanmax([trial.overtilt for trial in trials]):.1f}°",
+            sum(math.isnan(trial.overtilt) for trial in trials),
             f"{np.mean([trial.result.duration_s for trial in trials]):.0f}",
         )
         for failure in (trial.result for trial in trials if not trial.passed or trial.is_false):

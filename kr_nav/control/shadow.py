@@ -46,14 +46,13 @@ def shadow_on(observation: Observation) -> Shadow | None:
     centers, gaps = observation.offsets[near] / downhill, observation.gaps[near]
     lengths = np.abs(centers)
     radii = lengths - np.maximum(gaps, 0.0) * (1 - BERTH)
-    is_in_way = (
-        (np.abs(centers.imag) < radii) & (centers.real > 0) & (centers.real < abs(estimate.to_minimum))
-    )
+    inflated, end = lengths - gaps, abs(estimate.to_minimum)
+    is_in_way = (np.abs(centers.imag) < radii) & (centers.real > 0) & (centers.real < end)
+    is_in_way &= np.abs(centers - end) > inflated  # there is no getting past what stands on the minimum
     ahead = np.where(is_in_way, gaps, LOOK)
     if not len(ahead) or ahead[first := ahead.argmin()] >= LOOK:
         return None
 
-    inflated = lengths - gaps
     touch = np.abs(centers - centers[:, None]) < inflated + inflated[:, None]
     group, size = touch[first], 1
     while size < (size := int(np.count_nonzero(group))):

@@ -48,8 +48,9 @@ def test_trunks_too_close_to_pass_between_cast_one_shadow():
     assert descent(observation([1.8 + 0.1j, 1.8 - 1.1j]))[0] == pytest.approx(tangent_to(1.8 + 0.1j, -1))
 
 
-def test_no_shadow_falls_from_beyond_the_minimum_or_from_a_row_with_no_end_in_sight():
-    assert descent(observation([1.8 + 0j], minimum=1 + 0j))[0] == 1
+def test_no_shadow_falls_from_on_or_beyond_the_minimum_or_from_a_row_with_no_end_in_sight():
+    for minimum in 1 + 0j, 2 + 0j:
+        assert descent(observation([1.8 + 0j], minimum=minimum))[0] == 1
     assert descent(observation(1.8 + 0.5j * np.arange(-20, 20)))[0] == 1
 
 

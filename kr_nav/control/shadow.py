@@ -18,6 +18,7 @@ LOOK = 2.0  # m; the length of a shadow
 BERTH = 0.08  # m of extra margin for each metre that an obstacle is away
 MERGED, ENDED = 3.0, 2.5  # m within which obstacles are merged, and within which the end of them is believed
 WIDEST = math.radians(80)  # from downhill; a way round that turns further is left to boundary following
+_SIDES = np.array([[1], [-1]])
 
 
 @dataclass(frozen=True)
@@ -53,31 +54,24 @@ def shadow_on(observation: Observation) -> Shadow | None:
     if not len(ahead) or ahead[first := ahead.argmin()] >= LOOK:
         return None
 
-    touch = np.abs(centers - centers[:, None]) < inflated + inflated[:, None]
-    group, size = touch[first], 1
-    while size < (size := int(np.count_nonzero(group))):
-        group = group.dot(touch)
+    group = _merged(centers, inflated, int(first))
+    centers, radii, gaps = centers[group], radii[group], gaps[group]
+    tangents = np.sqrt(np.maximum(lengths[group] ** 2 - radii**2, 0.0))
+    turns = _SIDES * np.angle(centers) + np.arctan2(radii, tangents)
+    ends = turns.argmax(axis=1)
+    extras = ((tangents + radii * turns - centers.real) * (turns > 0)).max(axis=1)
+    extras[gaps[ends] >= ENDED] = np.inf
+    last = ends[side := extras.argmin()]
+    if extras[side] == np.inf or turns[side, last] >= WIDEST:
+        return None
+    return Shadow(complex(centers[last]) * downhill, float(radii[last]), int(_SIDES[side, 0]), downhill)
 
-    # Too few for arrays to pay.
-    discs = list(zip(centers[group].tolist(), radii[group].tolist(), gaps[group].tolist()))
-    extra, turn, shadow = min((_way_round(discs, side, downhill) for side in (1, -1)), key=lambda way: way[0])
-    return shadow if math.isfinite(extra) and turn < WIDEST else None
 
-
-def _way_round(
-    discs: list[tuple[complex, float, float]], side: int, downhill: complex
-) -> tuple[float, float, Shadow]:
-    """The extra way on one side, which is infinite if no end is seen; the turn; and the end's shadow.
-
-    Each disc is its centre, in a frame whose x is downhill, its radius and its gap.
-    """
-    longest, widest, end = 0.0, -math.inf, discs[0]
-    for disc in discs:
-        center, radius, _ = disc
-        tangent = math.sqrt(max(abs(center) ** 2 - radius**2, 0.0))
-        turn = side * math.atan2(center.imag, center.real) + math.atan2(radius, tangent)
-        if turn > 0:
-            longest = max(longest, tangent + radius * turn - center.real)
-        if turn > widest:
-            widest, end = turn, disc
-    return longest if end[2] < ENDED else math.inf, widest, Shadow(end[0] * downhill, end[1], side, downhill)
+def _merged(centers: Array, radii: Array, first: int) -> Array:
+    """Which discs are joined to the first by a chain of overlaps."""
+    newest = group = np.abs(centers - centers[first]) < radii + radii[first]
+    while np.count_nonzero(newest):
+        touch = np.abs(centers - centers[newest, None]) < radii + radii[newest, None]
+        newest = touch.any(axis=0) & ~group
+        group = group | newest
+    return group

@@ -92,7 +92,7 @@ def start(given: Given) -> list[Action]:
         LogInfo(msg=line)
         for line in (*export.contents(world).splitlines(), *world.notes, *export.differences(world))
     ]
-    nodes: list[Action] = [*launching.nodes(parameters, use_sim_time=True).values()]
+    nodes: list[Action] = [*launching.nodes(parameters, use_sim_time=True, prefix=DISPOSABLE).values()]
     judge, has_window = referee(given, folder, exit_when_done), gui and launching.has_display()
     actions += [
         launching.isolate(with_gazebo=True),

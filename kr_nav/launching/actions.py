@@ -7,6 +7,7 @@ import importlib.util
 import os
 import shlex
 import shutil
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
@@ -52,11 +53,15 @@ INPUTS = {
 }
 # `ros2 launch` leaves its processes running if it is terminated or killed, unless the kernel ends them.
 _TETHER = "setpriv --pdeathsig TERM" if shutil.which("setpriv") else None
+# GNU's env can keep a Ctrl-C pending until the supervisor is ready for it.
+_HOLD = "env --block-signal=INT"
+_CAN_HOLD = subprocess.run(f"{_HOLD} true", shell=True, capture_output=True).returncode == 0
 #: A `prefix` for a program that has nothing to save, so that Ctrl-C ends it promptly and quietly.
 DISPOSABLE = " ".join(
     [
+        _HOLD if _CAN_HOLD else "",
         _TETHER or "",
-        shlex.join([sys.executable, str(Path(__file__).with_name("supervisor.py"))]),
+        shlex.join([sys.executable, "-IS", str(Path(__file__).with_name("supervisor.py"))]),
         _TETHER or "",
     ]
 )

@@ -35,6 +35,7 @@ def supervise(command: Sequence[str]) -> int:
 
     for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
         signal.signal(number, on_signal)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
     # In a session of its own, it does not hear the terminal's Ctrl-C.
     child = subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, start_new_session=True
@@ -54,4 +55,5 @@ def supervise(command: Sequence[str]) -> int:
 
 
 if __name__ == "__main__":
-    raise SystemExit(supervise(sys.argv[1:]))
+    # Python drops its handlers on the usual way out, and a launch with no terminal sends a second SIGINT.
+    os._exit(supervise(sys.argv[1:]))

@@ -47,7 +47,9 @@ class Launch:
         return self.until(lambda: re.search(pattern, self.said))
 
     def pid(self, name):
-        return int(self.says(rf"\[{name}-\d+\]: process started with pid \[(\d+)\]")[1])
+        """Of the program itself, under its supervisor."""
+        supervisor = self.says(rf"\[{name}-\d+\]: process started with pid \[(\d+)\]")[1]
+        return int(subprocess.check_output(["pgrep", "--parent", supervisor]))
 
     def survivors(self):
         states = [Path(f"/proc/{pid}/stat") for pid in re.findall(r"started with pid \[(\d+)\]", self.said)]

@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -68,6 +69,19 @@ def test_the_window_follows_the_robot_and_ctrl_c_ends_it_quietly(gazebo, launch)
     assert run.interrupt() == 0
     assert not run.survivors()
     assert not re.search(r"ERROR|\[Err\]|Traceback", run.said), run.said
+
+
+@pytest.mark.parametrize("is_hung", [False, True])
+def test_ctrl_c_quietly_ends_a_node_that_is_still_loading_or_has_hung(gazebo, launch, is_hung):
+    run = launch(*HEADLESS)
+    run.says("controller_node.*process started")
+    if is_hung:
+        run.says("driving")
+        os.kill(run.pid("awareness_node"), signal.SIGSTOP)
+    time.sleep(0.05)
+    assert run.interrupt() == 0
+    assert not run.survivors()
+    assert not re.search("ERROR|Traceback", run.said), run.said
 
 
 def test_robot_launch_climbs_in_a_gazebo_that_runs_freely(gazebo, launch, tmp_path):

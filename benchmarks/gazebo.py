@@ -36,6 +36,7 @@ def main() -> int:
     print(f"| {' | '.join(COLUMNS)} | Real, s |\n{'|---' * (len(COLUMNS) + 1)}|", flush=True)
     passed = [climb(f"Default hill, seed {seed}", f"seed:={seed}", *more) for seed in range(5)]
     passed.append(climb("Spruces, seed 0", f"stand:={stand}", *more))
+    passed.append(climb("`forest_floor`, 16-ring lidar", "scenario:=forest_floor", *more))
     return 0 if all(passed) else 1
 
 

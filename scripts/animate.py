@@ -1,6 +1,7 @@
 """Draw the README's animation: `.venv/bin/python scripts/animate.py docs/images/climb.gif [SCENARIO]`."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +10,11 @@ from PIL import Image
 from kr_nav.report.picture import Picture
 from kr_nav.report.truth import Truth
 from kr_nav.sim.climb import Frame, LocalClimb
-from kr_nav.sim.scenario import Scenario, Start, Trees
+from kr_nav.sim.scenario import Trees, load_scenario
 from kr_nav.sim.world import build_world, load_world
 
-SCENARIO = Scenario(seed=1, trees=Trees(density=1500), start=Start(position=(-20.0, 0.0)))
+RIDGE = Path(__file__).parents[1] / "config" / "scenarios" / "ridge.yaml"
+SCENARIO = replace(load_scenario(RIDGE, None, None), trees=Trees(density=1500, boulders=25))
 
 
 def main(file: str, scenario: str = "") -> None:
@@ -31,7 +33,7 @@ def main(file: str, scenario: str = "") -> None:
     path = np.array(simulator.score.places)
     target = world.target(path[-1])
     picture = Picture(world, Truth(world, np.append(path, target), margin=3), target)
-    palette = picture.draw(*stills[-1]).quantize(128, kmeans=2)
+    palette = picture.draw(*stills[-1]).quantize(255, kmeans=2)
     first, *rest = (
         picture.draw(*still).quantize(palette=palette, dither=Image.Dither.NONE) for still in stills
     )

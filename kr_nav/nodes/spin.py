@@ -17,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 from kr_nav.errors import InputError
 from kr_nav.nodes.base import CoreNode
 
+RINGING = 0.1  # s between calls to an executor that has not yet stopped
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
@@ -35,16 +36,28 @@ def spin(make_node: Callable[[], CoreNode]) -> int:
         cure = "" if isinstance(error, InputError) else "; give a value of the expected type"
         print(f"kr_nav: {error}{cure}", file=sys.stderr)
         return 2
+    alarm, is_done = node.create_guard_condition(lambda: None), threading.Event()
+
+    def wake() -> None:
+        """Python runs no handler while the executor sleeps, so a signal must rouse that."""
+        bell.recv(1)
+        while not is_done.is_set():
+            alarm.trigger()
+            is_done.wait(RINGING)
+
+    (waker := threading.Thread(target=wake, daemon=True)).start()
     try:
         executor = SingleThreadedExecutor()
         executor.add_node(node)
-        # Python runs no handler while the executor sleeps, so a thread wakes it when a signal rings.
-        alarm = node.create_guard_condition(lambda: None)
-        threading.Thread(target=lambda: bell.recv(1) and alarm.trigger(), daemon=True).start()
         while not caught:
             executor.spin_once()
     finally:
         node.stop()
+        for number in _SIGNALS:  # Python drops its handlers as it exits, and a second Ctrl-C may come then
+            signal.signal(number, signal.SIG_IGN)
+        is_done.set()
+        wire.send(b"0")
+        waker.join()
         node.destroy_node()
         rclpy.shutdown()
     return 0

@@ -1,6 +1,8 @@
 """Faults done to real node processes while they drive. The tests share one robot on one long slope."""
 
+import contextlib
 import signal
+import subprocess
 from dataclasses import replace
 
 import pytest
@@ -103,6 +105,15 @@ def test_a_signal_sends_zero_before_the_node_ends(rig, number):
     rig.processes["controller"].send_signal(number)
     assert rig.wait(lambda: "shut down" in rig.reason and rig.robot.command == (0, 0))
     assert rig.processes["controller"].wait(30) == 0
+
+
+def test_a_node_ends_well_however_many_signals_follow_the_first(rig):
+    process = rig.processes["awareness"]
+    while process.poll() is None:
+        process.send_signal(signal.SIGINT)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(0.005)
+    assert process.returncode == 0
 
 
 def test_disabling_sends_zero_at_once_and_then_leaves_cmd_vel_to_others(rig):

@@ -89,9 +89,8 @@ def main() -> None:
     add_arguments(parser, CASES)
     arguments = parser.parse_args()
     row = table(
-        "Case", "Succeeded", "`arrived`", "Off, m: mean, worst", "Path ratio: mean, worst",
-        "Came near, median s",
-        "Mean s", "Farthest, m", "Contacts",
+        "Case", "Succeeded", "And by a path under twice the line", "`arrived`", "Off, m: mean, worst",
+        "Path ratio: mean, worst", "Came near, median s", "Mean s", "Farthest, m", "Contacts",
     )  # fmt: skip
     for case in arguments.cases or CASES:
         trials = each_seed(partial(trial, case), 40, arguments)
@@ -100,6 +99,7 @@ def main() -> None:
         row(
             case,
             f"{sum(trial.result.success for trial in trials)} of {len(trials)}",
+            sum(trial.result.success and trial.ratio <= 2 for trial in trials),
             len(arrivals),
             *(f"{np.mean(values):.2f}, {max(values):.2f}" if values else "" for values in (offs, ratios)),
             f"{sum(math.isfinite(t.near) for t in trials)}, {np.median([t.near for t in trials]):.0f}",

@@ -17,7 +17,7 @@ TABLES = (
     "faults",
     "sources",
     "weather",
-    "weather clean 1% 3% stems --filter speckle --runs 10",
+    "weather clean 1% 3% stems wire --filter speckle --runs 10",
     "drivers",
     "floors",
     "pine_plot",

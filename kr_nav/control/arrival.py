@@ -43,10 +43,8 @@ class Arrival:
         self._turn_gap = 0.0  # the widest that the gap to the nearest return has been in that turn
         self._asides: list[Waypoint] = []
         self._levelled: complex | None = None  # where
-        self._rested, self._rests = (
-            complex(math.inf),
-            0,
-        )  # where it last stopped to confirm, and how often before
+        self._rested = complex(math.inf)  # where it last stopped to confirm
+        self._rests = 0  # how often it had stopped there before
         self._is_shut_out = False
         self._doubtful = 0.0
         self._place: complex | None = None

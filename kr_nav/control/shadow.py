@@ -32,11 +32,8 @@ class Shadow:
 
     def detour(self, places: Array) -> tuple[Array, Array, Array]:
         """The extra way round from each place; the direction in which it starts; and its straight part."""
-        offsets = (self.center - places) / self.downhill
-        tangents = np.sqrt(np.maximum(np.abs(offsets) ** 2 - self.radius**2, 1e-12))
-        turns = np.maximum(self.side * np.angle(offsets) + np.arctan2(self.radius, tangents), 0.0)
-        extra = (tangents + self.radius * turns - offsets.real) * (turns > 0)
-        return extra, self.downhill * np.exp(1j * self.side * turns), tangents
+        extra, turns, tangents = _way_round((self.center - places) / self.downhill, self.radius, self.side)
+        return extra, self.downhill * np.exp(1j * self.side * np.maximum(turns, 0.0)), tangents
 
 
 def shadow_on(observation: Observation) -> Shadow | None:
@@ -56,15 +53,20 @@ def shadow_on(observation: Observation) -> Shadow | None:
 
     group = _merged(centers, inflated, int(first))
     centers, radii, gaps = centers[group], radii[group], gaps[group]
-    tangents = np.sqrt(np.maximum(lengths[group] ** 2 - radii**2, 0.0))
-    turns = _SIDES * np.angle(centers) + np.arctan2(radii, tangents)
-    ends = turns.argmax(axis=1)
-    extras = ((tangents + radii * turns - centers.real) * (turns > 0)).max(axis=1)
+    detours, turns, _ = _way_round(centers, radii, _SIDES)
+    ends, extras = turns.argmax(axis=1), detours.max(axis=1)
     extras[gaps[ends] >= ENDED] = np.inf
     last = ends[side := extras.argmin()]
     if extras[side] == np.inf or turns[side, last] >= WIDEST:
         return None
     return Shadow(complex(centers[last]) * downhill, float(radii[last]), int(_SIDES[side, 0]), downhill)
+
+
+def _way_round(centers: Array, radii: Array | float, sides: Array | int) -> tuple[Array, Array, Array]:
+    """Past discs in a frame whose x is downhill: the extra way, the turn, and the tangent's length."""
+    tangents = np.sqrt(np.maximum(np.abs(centers) ** 2 - radii**2, 1e-12))
+    turns = sides * np.angle(centers) + np.arctan2(radii, tangents)
+    return (tangents + radii * turns - centers.real) * (turns > 0), turns, tangents
 
 
 def _merged(centers: Array, radii: Array, first: int) -> Array:

@@ -81,8 +81,6 @@ class Terrain:
         self.map.note(*here, self.run)
         back = sweep.pose.position - pose.position
         height = self._integral + dot(self.reading * pose.heading, back)
-        lever, doubt = (
-            self.lever + back / pose.heading,
-            abs(self.filter.mount_error) + self.filter.mount_doubt,
-        )
+        lever = self.lever + back / pose.heading
+        doubt = abs(self.filter.mount_error) + self.filter.mount_doubt
         self.map.take(sweep, height, lever, self.run, doubt, self.inputs.parameters)

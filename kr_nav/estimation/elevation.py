@@ -122,7 +122,8 @@ class ElevationMap:
         self._contours[cells] = contour
         if is_beside:
             self._make_wall(contour)
-        self._is_upright[cells] |= self._is_wall[cells].mean() > UPRIGHT_SHARE
+        if self._is_wall[cells].mean() > UPRIGHT_SHARE:
+            self._is_upright |= self._contours == contour
 
     def ground(self, place: complex, run: float, error: complex, bias: complex) -> tuple[Array, Array, Array]:
         """Places, heights and doubts, rid of the slope that the IMU adds in its own frame and the world's."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from kr_nav.arrays import Array
+from kr_nav.geometry import dot
 from kr_nav.sensing.sweep import Sweep
 
 STEP, GRAZING = 0.1, 4  # m, and beam spacings, between neighbouring returns of one surface
@@ -12,6 +13,7 @@ WIDEST_TRUNK = 0.9  # m; a run narrower than this, and nearer than both its neig
 FEWEST = 3  # returns in a run
 SHADOW = 2.0  # m across which two runs are one surface, if only trunks lie between
 NARROWEST = 3.0  # m, which is wider than a boulder
+ROUNDEST, NOISE = 2.5, 0.02  # m of radius under which a run that bulges is a boulder; m allowed for noise
 
 
 def surfaces_of(sweep: Sweep) -> tuple[Array, Array]:
@@ -32,10 +34,14 @@ def surfaces_of(sweep: Sweep) -> tuple[Array, Array]:
     widths = np.abs(points[last] - points[first])
     nearer = np.append(True, is_gap | (ranges[1:] < ranges[:-1]))[first]
     nearer &= np.append(is_gap | (ranges[:-1] < ranges[1:]), True)[last]
+    across = 1j * (points[last] - points[first]) / (widths + 1e-9)
+    bulges = dot(across, points[first] - points[(first + last) // 2]) * np.sign(dot(across, points[first]))
+    is_boulder = (widths < NARROWEST) & (bulges > NOISE + widths**2 / (8 * ROUNDEST))
     kept = (last - first >= FEWEST - 1) & ~(nearer & (widths < WIDEST_TRUNK))
     if not kept.any():
         return none, none
-    first, last, widths = first[kept], last[kept], widths[kept]
+    # Trunks cut boulders into scraps that look flat, so a boulder counts against the whole surface.
+    first, last, widths = first[kept], last[kept], np.where(is_boulder, -widths, widths)[kept]
     is_apart = (np.abs(points[first[1:]] - points[last[:-1]]) > SHADOW) | (
         openings[first[1:]] > openings[last[:-1]]
     )

@@ -54,7 +54,8 @@ class BoundaryFollower:
     def direction(self, observation: Observation) -> complex:
         """Sweep away from the obstacle being followed to the first opening. Zero if there is none."""
         place = observation.pose.position
-        if observation.estimate.level - self._bar > self._leash * self._steepness:
+        steepness = max(self._steepness, abs(observation.estimate.gradient))
+        if observation.estimate.level - self._bar > self._leash * steepness:
             self._turn_back()
         look = LOOK * observation.inflation
         space = FreeSpace(observation, VIEW * look)

@@ -9,6 +9,7 @@ from collections import deque
 STRIDE = 0.4  # m between the samples that measure the bumps
 STRIDES = 4  # of those between the samples that measure how the hill itself undulates
 STRAIGHT = 0.7  # m, the most that the track may bend over those
+ROUNDED = 0.015  # 1/m, the curvature of a smooth hill, which shows in them by as much as the track bends
 BUMPS_SHARE = 12.0  # times their own variance, the most that bumps add to those samples
 SMOOTHEST, ROUGH = 0.0007, 0.03  # the least slope that they are given, and the first
 SPIKE = 0.1  # change of slope between two readings beyond which it is no noise
@@ -59,8 +60,11 @@ class Roughness:
             # The median, so that one crest or kerb does not make the whole hill rough.
             self.variance = max(PER_SQUARE * (statistics.median(self._squares) - seeming), SMOOTHEST**2)
         # Where the track bends, the hill's own curvature does not cancel.
-        if len(self._means) == self._means.maxlen and abs(_long_difference(self._places)) < STRAIGHT:
-            self._long_squares.append(abs(_long_difference(self._means)) ** 2)
+        if (
+            len(self._means) == self._means.maxlen
+            and (bend := abs(_long_difference(self._places))) < STRAIGHT
+        ):
+            self._long_squares.append(max(abs(_long_difference(self._means)) - ROUNDED * bend, 0.0) ** 2)
             excess = statistics.fmean(self._long_squares) - BUMPS_SHARE * self.variance
             # Were the curvature a random walk, those differences would have 11/20 L³ of its variance an axis.
             self.undulation = max(excess, 0.0) / (1.1 * (STRIDE * STRIDES) ** 3)

@@ -41,6 +41,7 @@ _ANY_SHAPE = np.array([[1.0, 0.0, 1 / 3], [0.0, 1 / 3, 0.0], [1 / 3, 0.0, 1.0]])
 USUAL_CURVATURE = 0.012  # 1/m
 CURVATURE_CHANGE = 0.001  # 1/m for each √m
 FLATTEST, SHARPEST = 0.0015, 0.05  # 1/m: the curvatures believed when judging how far the top is
+KNOB = 10.0  # m; uneven ground may be sharper, by as much as its curvature changes in this
 
 
 class Summit(NamedTuple):
@@ -85,8 +86,9 @@ class SlopeFilter:
         """The top of the fitted quadratic, were this the slope here."""
         xx, xy, yy = self._x[CURVATURE].tolist()
         mean, stretch = -(xx + yy) / 2, complex((yy - xx) / 2, -xy)
-        strong = min(max(mean + abs(stretch), FLATTEST), SHARPEST)
-        weak = min(max(mean - abs(stretch), FLATTEST), SHARPEST)
+        sharpest = SHARPEST + math.sqrt(KNOB * self.roughness.undulation)
+        strong = min(max(mean + abs(stretch), FLATTEST), sharpest)
+        weak = min(max(mean - abs(stretch), FLATTEST), sharpest)
         axis = (stretch / abs(stretch)) ** 0.5 if stretch else 1.0
         local = slope / axis
         offset = complex(local.real / strong, local.imag / weak)
@@ -96,9 +98,9 @@ class SlopeFilter:
         farthest = math.hypot(offset.real, local.imag / max(weak - 2 * doubt, weak / 4, FLATTEST))
         return Summit(offset * axis, farthest, weak)
 
-    def rises(self, offsets: Array) -> tuple[Array, Array]:
-        """How much higher the hill is at these offsets, and the standard deviation of that."""
-        rows = terms(offsets)[:, 1:]
+    def rises(self, offsets: Array, base: complex) -> tuple[Array, Array]:
+        """How much higher the hill is at these offsets than at `base`, and the standard deviation of that."""
+        rows = (terms(offsets) - terms(np.array([base])))[:, 1:]
         return rows @ self._x[:5], np.sqrt(((rows @ self._P[:5, :5]) * rows).sum(axis=1))
 
     def _predict(self, step: complex, heading: complex, turn: float, dt: float) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks.extremum_seeking import NEAR, SOURCES, ExtremumSeeking
 from benchmarks.running import add_arguments, each_seed, table
+from benchmarks.shortest import shortest_way
 from kr_nav.control.controller import OBJECTIVES
 from kr_nav.parameters import Parameters
 from kr_nav.sim.climb import LocalClimb
@@ -61,6 +62,7 @@ CASES = {
 class Trial:
     result: Result
     ratio: float  # of the path to the straight line, which is no longer than the shortest way
+    is_short: bool  # the path is at most twice the shortest way
     near: float  # s until it first came within NEAR
     farthest: float  # m from its start
 
@@ -79,9 +81,9 @@ def trial(case: str, seed: int) -> Trial:
     places = np.array(score.places)
     is_near = np.abs(places - target) <= NEAR
     near = result.duration_s * is_near.argmax() / len(places) if is_near.any() else math.inf
-    return Trial(
-        result, result.path_length_m / abs(places[0] - target), near, np.abs(places - places[0]).max()
-    )
+    ratio = result.path_length_m / abs(places[0] - target)
+    is_short = ratio <= 2 or (world.aim == "summit" and result.path_length_m <= 2 * shortest_way(world))
+    return Trial(result, ratio, is_short, near, np.abs(places - places[0]).max())
 
 
 def main() -> None:
@@ -89,7 +91,7 @@ def main() -> None:
     add_arguments(parser, CASES)
     arguments = parser.parse_args()
     row = table(
-        "Case", "Succeeded", "And by a path under twice the line", "`arrived`", "Off, m: mean, worst",
+        "Case", "Succeeded", "And by a path under twice the shortest", "`arrived`", "Off, m: mean, worst",
         "Path ratio: mean, worst", "Came near, median s", "Mean s", "Farthest, m", "Contacts",
     )  # fmt: skip
     for case in arguments.cases or CASES:
@@ -99,7 +101,7 @@ def main() -> None:
         row(
             case,
             f"{sum(trial.result.success for trial in trials)} of {len(trials)}",
-            sum(trial.result.success and trial.ratio <= 2 for trial in trials),
+            sum(trial.result.success and trial.is_short for trial in trials),
             len(arrivals),
             *(f"{np.mean(values):.2f}, {max(values):.2f}" if values else "" for values in (offs, ratios)),
             f"{sum(math.isfinite(t.near) for t in trials)}, {np.median([t.near for t in trials]):.0f}",

@@ -41,7 +41,12 @@ class Seeker:
     def estimate(self, pose: Pose, f0: float, tolerance: float) -> Estimate:
         place = pose.position
         if self._fit is None or abs(place - self._fit.place) > REFIT:
+            is_first = self._fit is None
             self._refit(place, tolerance)
+            # A leg that only measures has done its work once the way is known.
+            if self._fit and self._waypoint and not (self._waypoint.is_the_way or self._waypoint.is_over):
+                leg = self._next_leg(pose)
+                self._waypoint = leg if is_first or leg.is_the_way else self._waypoint
         gradient = self._fit.gradient if self._fit else 0j
         if self._minimum is not None:
             offset = self._minimum - place

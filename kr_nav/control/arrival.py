@@ -10,19 +10,14 @@ import numpy as np
 
 from kr_nav.control.decision import Motion, State
 from kr_nav.control.law import Law, Observation
+from kr_nav.control.levelling import LevellingTurn
 from kr_nav.estimation.estimate import Waypoint
 from kr_nav.geometry import unit
 from kr_nav.safety.geofence import AT_FENCE
 
 SETTLING = 1.5  # s at rest before the slope is believed
-DOUBTFUL_RUN = 4.0  # m driven on a slope that may be only the IMU's error, before measuring that error
-WALKED, CRAMPED = 0.05, 0.3  # m that a gap shrinks in that turn, and to under how much, to break it off
-TOUCHING = 0.035  # m; a gap from which half as much counts, and from which it dares turn no further
-ASIDE, MOST_ASIDE = 1.2, 3  # m that it then moves away before it turns again, and how often
-LEVELLED = 10.0  # m from a levelling turn, beyond which the top gets another
 MOST_RESTS = 3  # returns to one place, each of which doubles what is allowed at rest
 SHUT_OUT, STOPPED = 2.5, 0.5  # arrival tolerances allowed where stems bar the nearest place; more at rest
-TURN_SPEED, OVERRUN = 1.5, 0.3  # rad/s of the levelling turn, and the rad that stopping it adds
 PASSING = 0.3  # m within which a waypoint is reached
 IN_SIGHT = 4.0  # m within which an obstacle on the minimum is known
 NEAREST = 24  # discs round the minimum among which a place is sought
@@ -34,26 +29,20 @@ class Arrival:
     """Leaves the driving to a law until the minimum is near."""
 
     def __init__(self, make_law: Callable[[], Law], may_level: bool) -> None:
-        self._make_law, self._may_level = make_law, may_level
+        self._make_law, self._may_level, self._turn = make_law, may_level, LevellingTurn()
         self.law = make_law()
         self._waypoint: Waypoint | None = None
         self._side_law = self.law  # for that, so that a way round that is half done is not forgotten
-        self._turn_from: float | None = None  # the yaw at which the levelling turn began
         self._rest_from: float | None = None  # the time since which the robot has been stopping or stood
-        self._turn_gap = 0.0  # the widest that the gap to the nearest return has been in that turn
-        self._asides: list[Waypoint] = []
-        self._levelled: complex | None = None  # where
         self._rested = complex(math.inf)  # where it last stopped to confirm
         self._rests = 0  # how often it had stopped there before
         self._is_shut_out = False
-        self._doubtful = 0.0
-        self._place: complex | None = None
 
     def steer(self, observation: Observation) -> Motion:
         estimate = observation.estimate
         if estimate.waypoint:
             # Whether ground is higher turns on the IMU's error, so that is measured before setting out.
-            if turn := self._level(observation, is_there=self._levelled is None):
+            if turn := self._level(observation, is_there=self._turn.place is None):
                 return turn
             self._rest_from, self._is_shut_out, self.law = None, False, self._make_law()
             return self.visit(estimate.waypoint, observation)
@@ -107,40 +96,11 @@ class Arrival:
         return (SHUT_OUT if self._is_shut_out else 1.0) + STOPPED * stops
 
     def _level(self, observation: Observation, is_there: bool) -> Motion | None:
-        """One turn on the spot, put off until the slope is faint enough for the mounting error to matter."""
-        pose = observation.pose
-        if observation.estimate.doubtful and self._place is not None:
-            self._doubtful += abs(pose.position - self._place)
-        self._place = pose.position
-        if self._asides and not self._asides[-1].is_over:
-            motion = self.visit(self._asides[-1], observation)
-            self._turn_from, self._turn_gap = pose.yaw, 0.0
-            return motion
-        if self._levelled is None:
-            is_due = is_there or self._doubtful > DOUBTFUL_RUN
-        else:
-            is_due = is_there and abs(pose.position - self._levelled) > LEVELLED
-        if self._may_level and is_due:
-            self._levelled, self._turn_from, self._turn_gap = pose.position, pose.yaw, 0.0
-        if self._turn_from is None:
-            return None
-        gap, away = _nearest(observation)
-        if self._is_walking(observation, gap):
-            if gap < TOUCHING or len(self._asides) == MOST_ASIDE:
-                return Motion(State.BLOCKED, "it slides towards something whenever it turns on the spot")
-            self._asides.append(Waypoint(pose.position + ASIDE * away, "moving to where it has room to turn"))
-            return self._level(observation, is_there)
-        if abs(pose.yaw - self._turn_from) < math.tau - OVERRUN:
-            speed = min(observation.parameters.max_angular_speed, TURN_SPEED)
-            return Motion(State.DRIVING, "turning once to level the IMU", angular=speed)
-        self._turn_from, self._rest_from = None, observation.now
-        return None
-
-    def _is_walking(self, observation: Observation, gap: float) -> bool:
-        """Is the turn carrying it into something? A skid-steer base walks downhill as it turns."""
-        is_coasting = observation.linear > 0 or abs(observation.pose.yaw - (self._turn_from or 0.0)) < OVERRUN
-        self._turn_gap = gap if is_coasting else max(self._turn_gap, gap)
-        return gap < CRAMPED and self._turn_gap - gap > (WALKED / 2 if gap < TOUCHING else WALKED)
+        was_turning = self._turn.is_under_way
+        step = self._turn.steer(observation, is_there) if self._may_level else None
+        if was_turning and not step:
+            self._rest_from = observation.now
+        return self.visit(step, observation) if isinstance(step, Waypoint) else step
 
     def _settle(self, observation: Observation, is_there: bool) -> Motion | None:
         if self._rest_from is None and not is_there:
@@ -155,15 +115,6 @@ class Arrival:
             return Motion(State.DRIVING, "stopping to confirm the minimum")
         self._rest_from = None
         return None
-
-
-def _nearest(observation: Observation) -> tuple[float, complex]:
-    """The gap to the nearest return, as far as that matters to a turn, and the way away from it."""
-    offsets = observation.returns - observation.pose.position
-    if not len(offsets):
-        return CRAMPED + WALKED, 0j
-    nearest = complex(offsets[np.abs(offsets).argmin()])
-    return abs(nearest) - observation.parameters.robot_radius, -unit(nearest)
 
 
 def remaining(observation: Observation) -> tuple[float, bool]:

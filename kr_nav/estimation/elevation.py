@@ -15,7 +15,7 @@ from kr_nav.perception.ground_segmentation import USUAL_HEIGHT
 from kr_nav.sensing.readings import Cloud
 from kr_nav.sensing.sweep import Sweep
 
-CELL, SIDE = 1.0, 48  # m, and cells to a side of the window that moves with the robot
+CELL, SIDE = 1.0, 64  # m, and cells to a side of the window that moves with the robot
 REACH = CELL * (SIDE - 4) / 2
 BLUR, TILT_ERROR = 0.02, 0.006  # m of doubt in a height, and more for each metre of range
 DRIFT = 0.004  # m of doubt gained for each metre driven since

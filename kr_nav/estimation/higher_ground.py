@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from kr_nav.arrays import Array
 from kr_nav.estimation.estimate import Waypoint
 from kr_nav.estimation.terrain import Terrain
 from kr_nav.geometry import dot, unit
@@ -18,6 +19,18 @@ LEAST_DESCENT = 0.04  # m that bumps and noise may seem to be
 RULED_OUT = math.cos(math.radians(50))  # about a direction that was tried in vain
 SAME_TOP = 6.0  # m within which such a direction holds
 PATH = 1.0  # m to each side of the straight way, within which a known dip lies on it
+
+
+def most_descent(max_descent: float) -> float:
+    """The depth at which it must turn back."""
+    return max((1 - BRAKING) * max_descent, LEAST_DESCENT)
+
+
+def is_beyond_a_dip(targets: Array, places: Array, heights: Array, max_descent: float) -> Array:
+    """Does the straight way to each target cross a place that is too low? All are from the robot."""
+    distances = np.abs(targets)[:, None]
+    local = places[heights < -max_descent - LEAST_DESCENT] * distances / targets[:, None]
+    return ((np.abs(local.imag) < PATH) & (local.real > 0) & (local.real < distances)).any(axis=1)
 
 
 class HigherGround:
@@ -35,7 +48,7 @@ class HigherGround:
         if waypoint is None:
             return
         self._drop -= rise
-        if self._drop > max((1 - BRAKING) * max_descent, LEAST_DESCENT):
+        if self._drop > most_descent(max_descent):
             self.beyond_a_dip = True
         elif self._drop < -CLEARED:
             self.waypoint, self.beyond_a_dip, self.is_barred = None, False, False
@@ -55,24 +68,21 @@ class HigherGround:
         self._tried = [*self._tried[-50:], (self._left, unit(waypoint.place - self._left))]
         self.waypoint = None
 
-    def look(self, place: complex, max_descent: float) -> None:
-        """Set out for the ground that gains most for the distance, if there is any."""
+    def look(self, place: complex, max_descent: float, depth: float) -> None:
+        """Set out for the ground that gains most for the distance, on a top that is `depth` above here."""
         places, heights, doubts = self.terrain.ground()
+        heights -= depth
         offsets, gains = places - place, heights - 2 * doubts - MATERIAL
         distances = np.abs(offsets)
         for origin, way in self._tried:
             if abs(origin - place) < SAME_TOP:
                 gains[dot(places - origin, way) > RULED_OUT * np.abs(places - origin)] = 0
         chosen = ((gains > 0) & (distances > PATH)).nonzero()[0]
-        if len(chosen) and len(dips := offsets[heights + doubts < -max_descent - LEAST_DESCENT]):
-            local = dips * (distances[chosen] / offsets[chosen])[:, None]
-            is_beyond = (
-                (np.abs(local.imag) < PATH) & (local.real > 0) & (local.real < distances[chosen, None])
-            ).any(1)
-            chosen, self.beyond_a_dip = chosen[~is_beyond], self.beyond_a_dip or bool(is_beyond.any())
+        is_beyond = is_beyond_a_dip(offsets[chosen], offsets, heights + doubts, max_descent)
+        chosen, self.beyond_a_dip = chosen[~is_beyond], self.beyond_a_dip or bool(is_beyond.any())
         if len(chosen):
             best = chosen[(np.minimum(gains, CLEARED) / (distances + NEAR))[chosen].argmax()]
             self.waypoint = Waypoint(
                 complex(places[best]), "making for higher ground that it has seen", is_the_way=True
             )
-            self._left, self._drop, self._height = place, 0.0, self.terrain.map.height_at(places[best])
+            self._left, self._drop, self._height = place, depth, self.terrain.map.height_at(places[best])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from kr_nav.estimation.estimate import Estimate
 from kr_nav.estimation.higher_ground import HigherGround
 from kr_nav.estimation.probes import Probes
+from kr_nav.estimation.scout import Scout
 from kr_nav.estimation.slope import Summit
 from kr_nav.estimation.terrain import Terrain
 from kr_nav.geometry import dot
@@ -41,7 +42,7 @@ class Hill:
 
     def begin(self) -> None:
         self._higher = HigherGround(self.terrain)
-        self._probes = Probes(self.terrain)
+        self._scout, self._probes = Scout(self.terrain), Probes(self.terrain)
         self._stood = 0.0  # s
 
     def estimate(self, dt: float) -> Estimate:
@@ -55,7 +56,7 @@ class Hill:
 
         has_sloped = self._has_sloped()
         # On a plateau the last trace of error would lead on for ever, so patience with it runs out.
-        is_faint = abs(slope) < FAINT + 2 * kalman.doubt and not higher.waypoint
+        is_faint = abs(slope) < FAINT + 2 * kalman.doubt and not (higher.waypoint or self._scout.waypoint)
         self._faint = self._faint + abs(step) if is_faint else 0.0
         patience = 1 / (1 + (self._faint / PLATEAU) ** FADE) if has_sloped or abs(slope) > FAINT else 0.0
         summit = terrain.summit()
@@ -66,7 +67,7 @@ class Hill:
             level=self._level,
             to_minimum=patience * summit.offset,
             farthest=patience * summit.farthest,
-            waypoint=higher.waypoint or self._probes.waypoint,
+            waypoint=higher.waypoint or self._scout.waypoint or self._probes.waypoint,
             no_gradient="" if has_sloped else _FLAT,
             unreached="higher ground is in sight, but no way to it was found" * higher.is_barred,
             remark="; higher ground in sight lies beyond a dip deeper than max_descent" * higher.beyond_a_dip,
@@ -76,8 +77,10 @@ class Hill:
         )
 
     def _seek_better(self, summit: Summit, distance: float, has_sloped: bool, dt: float) -> None:
-        track, parameters, higher = self.inputs.ego.track, self.inputs.parameters, self._higher
-        self._probes.follow(track.pose.position)
+        track, parameters = self.inputs.ego.track, self.inputs.parameters
+        place, higher, scout, probes = track.pose.position, self._higher, self._scout, self._probes
+        scout.follow(place, parameters.max_descent)
+        probes.follow(place)
         is_still = abs(track.speed) < CREEP and abs(track.turn_rate) < SWIVEL
         self._unlooked, self._stood = self._unlooked + dt, (self._stood + dt) * is_still
         if higher.waypoint or self._unlooked < LOOKING:
@@ -85,12 +88,14 @@ class Hill:
         self._unlooked = 0.0
         is_near = distance < NEAR_TOP * parameters.arrival_tolerance
         is_halted = self._stood > HALTED and distance < SHORT
-        if is_near or is_halted or self._probes.waypoint or abs(self.terrain.slope) < SLOPING:
-            higher.look(track.pose.position, parameters.max_descent)
+        if is_near or is_halted or scout.waypoint or probes.waypoint or abs(self.terrain.slope) < SLOPING:
+            higher.look(place, parameters.max_descent, scout.depth)
         if higher.waypoint:
-            self._probes.waypoint = None
-        elif has_sloped and is_halted:  # and so levelled
-            self._probes.consider(track.pose, summit, parameters.arrival_tolerance)
+            scout.waypoint = probes.waypoint = None
+        elif has_sloped and is_halted and not (scout.waypoint or probes.waypoint):  # and so levelled
+            scout.consider(place, parameters.max_descent)
+            if not scout.waypoint:
+                probes.consider(track.pose, summit, parameters.arrival_tolerance)
 
     def _has_sloped(self) -> bool:
         """Has it met a slope, or gained a height, that neither bumps nor the mounting error explain?"""

@@ -12,9 +12,9 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import dot
 from kr_nav.sensing.cloud.ground import RINGS, SECTORS, Grid
-from kr_nav.sensing.cloud.returns import Returns
+from kr_nav.sensing.cloud.returns import REACH, Returns
 
-FINE, FAR = 8.0, 24.0  # m within which it is sampled every metre, and every two
+FINE = 8.0  # m within which it is sampled every metre, and not every two
 ASIDE = np.array([-3, -2, -1, 1, 2, 3])[:, None]  # sectors in which the surface should go on
 AGREEING = 4  # of those, and one more far off, where a sector is wide enough to hold a trunk by chance
 LEVEL, CROSS_SLOPE = 0.06, 0.008  # m by which its height may differ, and more for each metre out and sector
@@ -22,7 +22,7 @@ LEVEL, CROSS_SLOPE = 0.06, 0.008  # m by which its height may differ, and more f
 
 def surface(returns: Returns, grid: Grid) -> Array:
     """The lowest of the ground and of banks in each square, as rows of x, y and height in the robot frame."""
-    is_surface = grid.is_rooted & ~grid.is_wall & (grid.ranges < FAR)
+    is_surface = grid.is_rooted & ~grid.is_wall
     is_surface[[0, RINGS - 1]] = False
     lows, (rings, sectors) = np.where(is_surface, grid.low, np.inf), np.nonzero(is_surface)
     beside = rings * SECTORS + (sectors + ASIDE) % SECTORS
@@ -34,7 +34,7 @@ def surface(returns: Returns, grid: Grid) -> Array:
 
     chosen = chosen[np.argsort(returns.heights[chosen])]
     places = returns.origin + returns.places(chosen)
-    first = firsts(np.where(np.abs(places) < FINE, places, places / 2 + 4 * FAR))
+    first = firsts(np.where(np.abs(places) < FINE, places, places / 2 + 4 * REACH))
     places, heights = places[first], returns.heights[chosen[first]]
     return np.array([places.real, places.imag, heights + dot(places, returns.slope)]).T
 

@@ -1,64 +1,86 @@
-"""An hour of driving through an endless forest: do memory and the time of a step stay flat?"""
+"""An hour of climbing the wooded knolls: do the time of a step and the memory stay flat?"""
 
 from __future__ import annotations
 
+import argparse
+import cmath
+import math
+import pickle
 import resource
-import time
-from functools import lru_cache
+from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.rays import scan_of
-from kr_nav.control.controller import PERIOD
-from kr_nav.geometry import Pose, quaternion
+from benchmarks import running, terrains
+from kr_nav.control.controller import OBJECTIVES, PERIOD
+from kr_nav.control.decision import FINAL
+from kr_nav.estimation.estimate import Estimate, Waypoint
+from kr_nav.estimation.hill import Hill
 from kr_nav.parameters import Parameters
-from kr_nav.pipeline import Pipeline
-from kr_nav.sensing.inputs import Inputs
-from kr_nav.sensing.readings import Fix, Imu, Odometry
+from kr_nav.sim.climb import LocalClimb
+from kr_nav.sim.scenario import Lidar, Start
+from kr_nav.sim.world import build_world
 
-SLOPE = 0.05  # up along x, for ever
-TILE, TREES = 6.0, 7  # about 2,000 stems/ha, so that the memory fills within the hour
-STRETCH = 600  # s for each row
+HOUR, STRETCH = 3600, 600  # s, and for each row
+MIDDLE, FENCE = (140.0, 140.0), 100.0  # m; the robot is kept on the survey
 
 
-@lru_cache(maxsize=64)
-def trees_of(column: int, row: int) -> list[tuple[complex, float]]:
-    random = np.random.default_rng([column + 10**6, row + 10**6])
-    places = TILE * (complex(column, row) + random.random(TREES) + 1j * random.random(TREES))
-    return [(place, random.uniform(0.05, 0.2)) for place in places if abs(place) > 1]
+class Wandering(Hill):
+    """Each attempt begins with a drive to a random place, so that one climb follows another."""
+
+    random = np.random.default_rng(running.FIRST_SEED)
+
+    def begin(self) -> None:
+        super().begin()
+        place = cmath.rect(self.random.uniform(0.2, 0.6) * FENCE, self.random.uniform(0, math.tau))
+        self.errand = Waypoint(place, "going to the next start")
+
+    def estimate(self, dt: float) -> Estimate:
+        estimate = super().estimate(dt)
+        if self.errand.is_over:
+            return estimate
+        super().begin()  # so that it sets out for nothing else meanwhile
+        return replace(estimate, waypoint=self.errand)
 
 
 def main() -> None:
-    pipeline, pose, random = Pipeline(Inputs(Parameters(autostart=True))), Pose(), np.random.default_rng(0)
-    print("| Minutes | Driven, m | In A_c | Core, ms a step | Peak memory, MB |\n" + "|---" * 5 + "|")
-    spent = 0.0
-    for step in range(1, round(3600 / PERIOD) + 1):
-        now, place, slope = step * PERIOD, pose.position, SLOPE / pose.heading
-        readings = [
-            Imu(now, quaternion(slope.imag, -slope.real, 0.0)),
-            Odometry(now, (place.real, place.imag, SLOPE * place.real), quaternion(0.0, 0.0, pose.yaw)),
-        ]
-        if step % 2:
-            column, row = int(place.real // TILE), int(place.imag // TILE)
-            near = [tree for i in (-1, 0, 1) for j in (-1, 0, 1) for tree in trees_of(column + i, row + j)]
-            seen = [(pose.to_local(center), radius) for center, radius in near if abs(center - place) < TILE]
-            readings += [scan_of(now, seen, random, 360), Fix(now, SLOPE * place.real)]
-        start = time.thread_time()
-        for reading in readings:
-            pipeline.take(reading, now)
-        decision = pipeline.step(now)
-        spent += time.thread_time() - start
-        if decision.state in ("blocked", "arrived", "no_gradient"):
-            raise SystemExit(f"{decision.state} after {now:.0f} s: {decision.reason}")
-        pose = pose @ Pose(decision.linear * PERIOD, decision.angular * PERIOD)
-        if step % round(STRETCH / PERIOD) == 0:
-            memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-            known = f"{pipeline.inputs.ego.track.travelled:.0f} | {len(pipeline.obstacles.ellipses)}"
-            print(
-                f"| {now / 60:.0f} | {known} | {1e3 * spent * PERIOD / STRETCH:.2f} | {memory:.1f} |",
-                flush=True,
-            )
-            spent = 0.0
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--lidar", default=Lidar().model, help="or rings16, livox")
+    scenario = replace(
+        terrains.knolls(running.FIRST_SEED),
+        start=Start(MIDDLE),
+        lidar=Lidar(model=parser.parse_args().lidar),
+        parameters=Parameters(fence_radius=FENCE),
+    )
+    with patch.dict(OBJECTIVES, hill=Wandering):
+        climb = LocalClimb(build_world(scenario))
+    pipeline, simulator, core, world, ends = climb.pipeline, climb.simulator, [], [], []
+    pipeline.take, pipeline.step = running.timed(pipeline.take, core), running.timed(pipeline.step, core)
+    simulator.step = running.timed(simulator.step, world)
+    row = running.table(
+        "Minutes", "Driven, m", "Arrivals, of ends", "Contacts", "In A_c", "Core, % of a CPU",
+        "Over the simulator's", "Its state, MB", "Peak of both, MB",
+    )  # fmt: skip
+    for until in range(STRETCH, HOUR + 1, STRETCH):
+        while simulator.now < until:
+            if (state := climb.step().state) in FINAL and simulator.is_due(1 / PERIOD):
+                ends.append(state.value)
+                pipeline.controller.enable(True)
+        assert not simulator.score.mishap, simulator.score.mishap
+        row(
+            until // 60,
+            f"{pipeline.inputs.ego.track.travelled:.0f}",
+            f"{ends.count('arrived')} of {len(ends)}",
+            simulator.score.contacts,
+            len(pipeline.obstacles.ellipses),
+            f"{100 * sum(core) / STRETCH:.2f}",
+            f"{sum(core) / sum(world):.2f}",
+            f"{len(pickle.dumps((pipeline.detector, pipeline.awareness, pipeline.controller))) / 1e6:.2f}",
+            f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f}",
+        )
+        core.clear()
+        world.clear()
 
 
 if __name__ == "__main__":

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import argparse
 import os
-import time
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,7 +13,7 @@ import numpy as np
 
 from benchmarks.cases import stand
 from benchmarks.peer_laws import BarrierQp, Mppi
-from benchmarks.running import FIRST_SEED
+from benchmarks.running import FIRST_SEED, timed
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.paper_law import PaperLaw
 from kr_nav.sim.climb import LocalClimb
@@ -43,16 +41,6 @@ class Run:
     result: Result
     step: float  # mean CPU seconds of a whole control step in which the law steered
     law: float  # the law's part of that
-
-
-def timed(function: Callable[..., Any], times: list[float]) -> Callable[..., Any]:
-    def wrapper(*arguments: Any) -> Any:
-        start = time.thread_time()
-        value = function(*arguments)
-        times.append(time.thread_time() - start)
-        return value
-
-    return wrapper
 
 
 def drive(name: str, law: str, settings: dict[str, float], seed: int) -> Run:

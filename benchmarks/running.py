@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
+import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 FIRST_SEED = 10_000  # lower seeds are for development
 T = TypeVar("T")
@@ -24,6 +25,18 @@ def each_seed(trial: Callable[[int], T], runs: int, arguments: Namespace) -> lis
         return list(
             pool.map(trial, range(arguments.first_seed, arguments.first_seed + (arguments.runs or runs)))
         )
+
+
+def timed(function: Callable[..., T], times: list[float]) -> Callable[..., T]:
+    """The same function, which adds the CPU seconds of each call to `times`."""
+
+    def wrapper(*arguments: Any) -> T:
+        start = time.thread_time()
+        value = function(*arguments)
+        times.append(time.thread_time() - start)
+        return value
+
+    return wrapper
 
 
 def table(*titles: str) -> Callable[..., None]:

@@ -56,7 +56,7 @@ def _receiver(trial: Trial, is_needed: bool) -> Iterator[Finding]:
     fix = trial.inputs.antenna
     if fix is None:
         return
-    sigma = max(math.sqrt(fix.variance), fix.scatter)
+    sigma = fix.height_sigma
     quality = f"its heights count as good to {sigma:.2g} m"
     if sigma <= POOREST:
         advice = (

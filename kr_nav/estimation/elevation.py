@@ -11,7 +11,6 @@ from kr_nav.arrays import Array
 from kr_nav.estimation.ground_surfaces import NARROWEST, surfaces_of
 from kr_nav.geometry import dot
 from kr_nav.parameters import Parameters
-from kr_nav.perception.ground_segmentation import USUAL_HEIGHT
 from kr_nav.sensing.readings import Cloud
 from kr_nav.sensing.sweep import Sweep
 
@@ -73,13 +72,13 @@ class ElevationMap:
         parameters: Parameters,
     ) -> None:
         """`height` and `lever` are the robot's own. `mount_doubt` bounds the error in its IMU's slope."""
-        mount = sweep.lidar_height if sweep.lidar_height > BLUR else USUAL_HEIGHT
+        mount, heights = sweep.above_ground()
         close = max(math.sqrt(2 * mount / SHARPEST), parameters.robot_radius + CLOSE)
         if parameters.lidar_input == Cloud.topic:
             points, heights, surfaces = sweep.ground[:, 0] + 1j * sweep.ground[:, 1], sweep.ground[:, 2], None
         else:
             beams, surfaces = surfaces_of(sweep)
-            points, heights = sweep.points[beams], sweep.heights[beams] + mount - sweep.lidar_height
+            points, heights = sweep.points[beams], heights[beams]
             # A row of trunks looks like one surface from afar, and like none from beside it.
             beside = sweep.pose.to_world(sweep.points[sweep.hit & (np.abs(sweep.points) < close)])
             self._is_upright[self._claim(beside)] = True

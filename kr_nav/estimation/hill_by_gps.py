@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 from kr_nav.estimation.estimate import Estimate
@@ -30,7 +29,7 @@ class HillByGps:
     def estimate(self, dt: float) -> Estimate | str:
         inputs, fix, field = self.inputs, self.inputs.antenna, self._seeker.field
         assert fix is not None
-        if (sigma := max(math.sqrt(fix.variance), fix.scatter)) > POOREST:
+        if (sigma := fix.height_sigma) > POOREST:
             return (
                 f"{self.topic}: its heights are good to {sigma:.2g} m, and slope_from gps needs {POOREST} m;"
                 " get an RTK fix with its covariance, or fit an IMU"

@@ -33,10 +33,7 @@ class Seeker:
 
     def begin(self) -> None:
         self._waypoint: Waypoint | None = None
-        self._best, self._gained = (
-            math.inf,
-            self.field.run,
-        )  # the lowest f0 so far, and the track's length then
+        self._best, self._gained = math.inf, self.field.run  # the lowest f0 so far, and the run then
 
     def estimate(self, pose: Pose, f0: float, tolerance: float) -> Estimate:
         place = pose.position

@@ -24,9 +24,7 @@ class TiltBias:
 
     def __init__(self) -> None:
         self.slope = 0j  # that the IMU adds, in the track frame
-        self.covariance: Array = np.zeros(
-            (2, 2)
-        )  # the part of the doubt in it that more driving would remove
+        self.covariance: Array = np.zeros((2, 2))  # of the doubt in it that more driving would remove
         self._field = Field()
         self._fitted = -1.0
 

@@ -77,9 +77,8 @@ def _applying(path: Path, namespace: str | None) -> list[Any]:
     """The file's sections for the nodes in a namespace. Without one, it must describe a single robot."""
     sections = sorted(_sections(read_yaml(shipped.find(path, "robot"))), key=lambda item: _rank(item[0]))
     if namespace is None:
-        robots = {name.rpartition("/")[0] for name, _ in sections if "*" not in name.rpartition("/")[0]} - {
-            ""
-        }
+        spaces = (name.rpartition("/")[0] for name, _ in sections)
+        robots = {space for space in spaces if space and "*" not in space}
         if len(robots) > 1:
             raise InputError(
                 f"{path}: it describes {' and '.join(sorted(robots))}; give a file for one robot"

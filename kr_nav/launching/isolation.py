@@ -13,12 +13,8 @@ from pathlib import Path
 from kr_nav.errors import InputError
 
 DOMAINS = range(40, 101)  # clear of the low numbers that robots use, and of Linux's ephemeral ports
-_FIRST_PORT, _PORTS_A_DOMAIN, _FIRST_NODE, _OUR_CLAIM = (
-    7400,
-    250,
-    10,
-    5,
-)  # by the DDS standard; the last is spare
+_FIRST_PORT, _PORTS_A_DOMAIN, _FIRST_NODE = 7400, 250, 10  # by the DDS standard
+_OUR_CLAIM = 5  # a port of each domain that it leaves spare
 # Each of these can send discovery beyond this computer, whatever the discovery range says.
 LEAKS = (
     "ROS_STATIC_PEERS",

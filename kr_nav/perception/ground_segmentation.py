@@ -1,4 +1,4 @@
-"""Ground segmentation: tell it from obstacles, where a tilted scan plane or a hollow shows it."""
+"""Tell the ground from obstacles in a 2-D scan, where a tilted scan plane or a hollow shows it."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from kr_nav.geometry import dot
 from kr_nav.perception.clusters import cluster
 from kr_nav.sensing.sweep import Sweep
 
-USUAL_HEIGHT = 0.3  # m, for a lidar whose mount gives none
 TRUSTED = 1.0  # m within which a return is never called ground
 HOLLOW = 0.03  # 1/m: how fast sloping ground may curve up to meet the scan plane
 LEVEL = 0.02  # slope below which the ground is taken for a floor, which does not curve
@@ -35,8 +34,7 @@ class GroundSegmentation:
     def find(self, sweep: Sweep, distances: Array) -> Array:
         """Which beams end on the ground. `distances` are theirs from the lidar."""
         slope = self._mean_slope(sweep)
-        mount = sweep.lidar_height if sweep.lidar_height > 0.02 else USUAL_HEIGHT
-        heights = sweep.heights + (mount - sweep.lidar_height)
+        mount, heights = sweep.above_ground()
         slack = np.minimum(SLACK + TILT_ERROR * distances, mount / 2)
         rise = HOLLOW / 2 * distances**2 if abs(slope) > LEVEL else 0.0
         on_slope = heights - dot(sweep.points, slope) < np.maximum(slack, rise)

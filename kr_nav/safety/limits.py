@@ -12,8 +12,9 @@ SLOWEST = 0.25  # m/s that it keeps at the limit, or half its top speed if that 
 
 def tilt_fault(tilt: float, leeway: float, parameters: Parameters) -> str:
     """Why the robot must stop at this tilt, if so. `leeway` is allowed for turning back."""
-    text = f"the tilt, {math.degrees(tilt):.1f}°, is over max_tilt, {math.degrees(parameters.max_tilt):.1f}°"
-    return text if tilt > parameters.max_tilt + leeway else ""
+    if tilt <= parameters.max_tilt + leeway:
+        return ""
+    return f"the tilt, {math.degrees(tilt):.1f}°, is over max_tilt, {math.degrees(parameters.max_tilt):.1f}°"
 
 
 def tilt_speed(tilt: float, parameters: Parameters) -> float:

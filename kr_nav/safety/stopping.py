@@ -18,9 +18,7 @@ from kr_nav.sensing.sweep import Sweep
 MARGIN = 0.02  # m short of a return at which the robot stops
 CREEP = 0.08  # m/s allowed past a return that the straight path clears
 AHEAD = math.radians(40)  # to each side, which the lidar must see
-WIDEST_SHADOW = math.radians(
-    20
-)  # of those that it may miss: a mast's, and less than the robot's width at 1 m
+WIDEST_SHADOW = math.radians(20)  # of that which it may miss: a mast's, and under the robot's width at 1 m
 
 
 def stopping_speed(distance: float, parameters: Parameters) -> float:

@@ -7,10 +7,7 @@ from kr_nav.sensing.gyrodometry import Gyrodometry
 from kr_nav.sensing.readings import Goal, require_finite
 from kr_nav.sensing.stream import Stream, Streams
 
-REPEAT, SAME_PLACE = (
-    2.5,
-    0.01,
-)  # s and m within which a goal is a publisher repeating itself, and no new order
+REPEAT, SAME_PLACE = 2.5, 0.01  # s and m within which a goal is its publisher repeating itself
 
 
 class Goals:

@@ -27,6 +27,11 @@ class Antenna:
     position: complex | None  # east + i·north of the first fix; None if the receiver gives no live one
     sigma: float  # m on each axis of that, with what the antenna's lever adds
 
+    @property
+    def height_sigma(self) -> float:
+        """Metres, as stated or as seen, whichever is worse."""
+        return max(math.sqrt(self.variance), self.scatter)
+
 
 class Gps:
     def __init__(self) -> None:

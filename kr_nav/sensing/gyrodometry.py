@@ -34,9 +34,8 @@ class Gyrodometry:
         self.push = 0j  # m/s², forward + i·left
         self.standing = False
         self.steps, self.repeats = OdometrySteps(), Repeats()
-        self._reckoned = self._correction = (
-            Pose()
-        )  # without landmarks; and where that frame is in the track's
+        self._reckoned = Pose()  # without landmarks
+        self._correction = Pose()  # where that frame is in the track's
         self._stepped = 0j  # the sum of the odometry's steps, which `history` leaves out
         self._owed = 0j  # the recent ones that the track has yet to follow
         self._unreported = 0.0  # m forward that landmarks have shown since the odometry last moved

@@ -9,10 +9,7 @@ SMOOTHING = 0.15  # s over which its speed is averaged
 LATELY = 3.0  # s for which a step is remembered
 # A second publisher makes spikes: steps that the next message takes back. Few of GPS's steps are.
 UNDONE = 0.2  # share of a spike that is left afterwards
-SPIKE, RIVALRY = (
-    4,
-    12,
-)  # what a spike counts for, where a step that stays counts −1; and the sum that convicts
+SPIKE, RIVALRY = 4, 12  # what a spike counts for, where a step that stays counts −1; the sum that convicts
 
 
 class OdometrySteps:

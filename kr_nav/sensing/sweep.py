@@ -17,6 +17,8 @@ from kr_nav.sensing.readings import Scan, Unusable, require_finite
 MAX_BEAMS = 20_000
 LEAST_RANGE = 0.01  # m; drivers send 0 or 0.001 for no return, whatever their range_min
 FARTHEST = 1000.0  # m
+UNMOUNTED = 0.02  # m; a lidar that is said to be lower than this has not been given its height
+USUAL_HEIGHT = 0.3  # m, of a 2-D lidar
 
 
 def _nowhere() -> Array:
@@ -51,12 +53,15 @@ class Sweep:
     behind: Array = field(default_factory=_nowhere)  # obstacles that a 3-D lidar sees over or under the hits
     doubtful: Array = field(default_factory=_nowhere)  # where the returns lie that were discarded
     unproven: Array = field(default_factory=_nowhere)  # those of them that may be real, and slow the robot
-    suspect: Array = field(
-        default_factory=_nowhere
-    )  # those of them with some evidence, which the guard heeds
+    suspect: Array = field(default_factory=_nowhere)  # those with some evidence, which the guard heeds
     discarded: float = 0.0  # share of the returns, lately
     clutter: float = 0.0  # share of the beams, lately, with a near return that was gone at once
     is_blinded: bool = False  # that is too many to see through
+
+    def above_ground(self) -> tuple[float, Array]:
+        """The lidar's height, or a usual one if it has been given none; and `heights` to suit."""
+        mount = self.lidar_height if self.lidar_height > UNMOUNTED else USUAL_HEIGHT
+        return mount, self.heights + (mount - self.lidar_height)
 
 
 @dataclass(frozen=True)

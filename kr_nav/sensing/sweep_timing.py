@@ -26,10 +26,7 @@ BRISK = 0.04  # rad turned in one sweep, which is enough to tell the ways apart
 REST, KEPT, MOVED = 0.25, 2.0, 0.7  # s between trials; s and m after which the view to compare is replaced
 SAME, SLACK = 0.04, 0.012  # m besides a beam's width, and rad of dead reckoning, within which returns agree
 FEWEST, MOST = 20, 400  # returns: fewer count as so many, and more are thinned
-LIKELY, SURE = (
-    0.25,
-    2.0,
-)  # views' worth of returns by which one way must lead to be used, and to end the trials
+LIKELY, SURE = 0.25, 2.0  # views' worth of returns by which a way must lead to be used, and to end the trials
 
 
 @dataclass(frozen=True)

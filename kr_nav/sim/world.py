@@ -16,7 +16,6 @@ from kr_nav.files.stem_map import read_stems
 from kr_nav.geometry import Pose
 from kr_nav.parameters import Parameters
 from kr_nav.perception.ellipses import Ellipses
-from kr_nav.sim import solids
 from kr_nav.sim.bodies import WALL_HEIGHT, Bodies, Walls
 from kr_nav.sim.land import Land
 from kr_nav.sim.robot import Robot, robot_of
@@ -79,10 +78,6 @@ class World:
             math.atan(slope.imag * math.cos(pitch)),
             pitch,
         )
-
-    def span(self, footprints: Array, height: float) -> tuple[Array, Array]:
-        """The bottom and top of bodies that stand `height` tall, each on its own row of points."""
-        return solids.span(self.land, footprints, height)
 
     def target(self, place: complex) -> complex:
         """Where a robot that ended at `place` should have."""

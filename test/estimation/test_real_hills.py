@@ -8,7 +8,7 @@ import pytest
 
 from kr_nav.parameters import Parameters
 from kr_nav.sim.climb import LocalClimb
-from kr_nav.sim.scenario import Scenario, Start, Terrain, Trees, Wall
+from kr_nav.sim.scenario import Lidar, Scenario, Start, Terrain, Trees, Wall
 from kr_nav.sim.world import build_world
 
 SIDE = np.arange(-16, 16.1, 0.5)
@@ -60,6 +60,26 @@ def test_higher_ground_beyond_the_geofence_is_no_arrival(tmp_path):
     result, _, score = climb(tmp_path, KNOB_AND_HILL, (-7, 0.5), fence_radius=5)
     assert (result.state, "geofence" in result.reason) == ("blocked", True)
     assert np.abs(np.array(score.places) - score.places[0]).max() < 5
+
+
+@pytest.mark.parametrize(("beyond", "end"), [(0.15, 0.0), (-0.1, -44.0)], ids=["to a hill", "to nothing"])
+def test_it_looks_from_the_far_end_of_a_top_that_runs_on_out_of_sight(tmp_path, beyond, end):
+    """A knob 0.4 m high stands on a level terrace, which rises or falls away 34 m off."""
+    x, y = np.meshgrid(np.arange(-60, 11.0), np.arange(-12, 13.0))
+    terrace = np.where(x < -10, 0, beyond * (10 - np.abs(x))) - np.maximum(np.abs(y) - 4, 0) ** 2 / 20
+    knob = 0.4 * np.exp(-((x + 44) ** 2 + y**2) / 18) - np.maximum(-48 - x, 0) / 5
+    np.savetxt(tmp_path / "ground.csv", terrace + knob + 10, "%.4f", ",")
+    scenario = replace(
+        BARE,
+        terrain=Terrain(grid=str(tmp_path / "ground.csv"), origin=(-60, -12)),
+        start=Start((-46, 0)),
+        lidar=Lidar(model="rings16", beams=360),
+        parameters=Parameters(max_linear_speed=1.2),
+    )
+    reasons = set()
+    result = LocalClimb(build_world(scenario)).run(lambda frame: reasons.add(frame.reason))
+    assert any("runs on out of sight" in reason for reason in reasons)
+    assert result.state == "arrived" and abs(result.end[0] - end) < 2
 
 
 def test_a_wall_on_a_flat_field_is_visited_and_not_taken_for_a_hill():

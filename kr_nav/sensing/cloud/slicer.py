@@ -19,15 +19,14 @@ from kr_nav.sensing.cloud.rain import Rain
 from kr_nav.sensing.cloud.returns import BEARINGS, REACH, SPACING, Returns
 from kr_nav.sensing.evidence import Evidence
 from kr_nav.sensing.readings import Cloud, Unusable
-from kr_nav.sensing.sweep import Stance, Sweep, are_ignored
+from kr_nav.sensing.sweep import UNMOUNTED, Stance, Sweep, are_ignored
 
 FACE = 4  # range noises behind the nearest return on a bearing, within which others are averaged with it
 BEHIND, BEHIND_CELL = 0.5, 0.2  # m behind that, beyond which others are kept apart, one to a cell so wide
 NEARER = 0.05  # m by which what is recalled must stand before what is seen, to take its place
 TALL, TALL_ANGLE, BELOW_EYE = 0.2, 0.35, 0.08  # m or rad of a wall that reaches to so many m below the lidar
 NARROW, PLENTY = 0.55, 50  # share of the circle, and cells of ground in it, that show a narrow field of view
-UNMOUNTED = 0.02  # m; a lidar that is said to be lower than this has not been given its height
-USUAL_HEIGHT = 0.5  # m, of a lidar on a small robot
+USUAL_HEIGHT = 0.5  # m, of a 3-D lidar on a small robot
 
 _WAYS = np.exp(1j * (SPACING * (np.arange(BEARINGS) + 0.5) - math.pi))
 _UNDERFOOT = np.outer([0.3, 0.7], _WAYS[::20]).ravel()

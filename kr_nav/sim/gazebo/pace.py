@@ -27,9 +27,8 @@ class Pace:
     def __init__(self, sweep: float = 1 / SCAN_RATE) -> None:
         self.now = self.granted = 0.0
         self.answers = Answers(sweep)
-        self.answers.perceived = (
-            -GIVEN_UP - sweep
-        )  # the world starts before the nodes, and does not wait for them
+        # The world starts before the nodes, and does not wait for them.
+        self.answers.perceived = -GIVEN_UP - sweep
         self._granted_at = -math.inf
 
     def grant(self, real_time: float, is_moving: bool) -> bool:

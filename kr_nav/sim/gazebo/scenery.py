@@ -12,7 +12,7 @@ from kr_nav.sim.gazebo import textures
 from kr_nav.sim.gazebo.ground import Ground
 from kr_nav.sim.gazebo.meshes import MATERIAL_FILE, Mesh, lathe, materials, ring, tubes
 from kr_nav.sim.gazebo.sdf import FOR_SHOW, GROUND, OBSTACLE, SEEN, Colour, at, collision, named, visual
-from kr_nav.sim.solids import Solids, timber_of, trunks_of
+from kr_nav.sim.solids import Solids, span, timber_of, trunks_of
 from kr_nav.sim.world import World
 
 MESHES = "meshes"  # the folder, beside the world's file
@@ -78,9 +78,8 @@ class Scenery:
             return
         # Rings from the buried foot to the top: each one's share of the ellipse, and its height in metres.
         scales = np.array([0.7, 0.9, 1, 1, 0.88, 0.66, 0.36, 0])[:, None]
-        rises = np.array([-0.4, 0, 0.14, SHOULDER, *BOULDER_HEIGHT * np.array([0.68, 0.85, 0.96, 1])])[
-            :, None
-        ]
+        dome = BOULDER_HEIGHT * np.array([0.68, 0.85, 0.96, 1])
+        rises = np.array([-0.4, 0, 0.14, SHOULDER, *dome])[:, None]
         lumps = self._random.uniform(-1, 1, (3, len(boulders), len(scales), BOULDER_SIDES // 3))
         lumps = lumps.repeat(3, axis=-1) + 0.5 * self._random.uniform(
             -1, 1, (*lumps.shape[:-1], BOULDER_SIDES)
@@ -99,7 +98,7 @@ class Scenery:
 
     def _walls(self) -> Iterator[Element]:
         walls = self.ground.bodies.walls
-        rows = zip(walls.center, walls.half, walls.angle, *self.world.span(walls.spines(), WALL_HEIGHT))
+        rows = zip(walls.center, walls.half, walls.angle, *span(self.world.land, walls.spines(), WALL_HEIGHT))
         for index, (center, half, angle, bottom, top) in enumerate(rows):
             box = {"box": {"size": (2 * half.real, 2 * half.imag, top - bottom)}}
             pose = at(center, (bottom + top) / 2, angle)

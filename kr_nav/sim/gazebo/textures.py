@@ -10,9 +10,7 @@ import numpy as np
 
 from kr_nav.arrays import Array
 
-MEADOW = np.array(
-    [(72, 120, 60), (104, 144, 64), (150, 160, 78), (204, 186, 120)]
-)  # from the foot to the top
+MEADOW = np.array([(72, 120, 60), (104, 144, 64), (150, 160, 78), (204, 186, 120)])  # from foot to top
 ROCK = np.array([(92, 104, 78), (128, 128, 122), (170, 168, 162)])  # from moss to bare stone
 CONTOURS = 30  # at most, from the foot to the top
 

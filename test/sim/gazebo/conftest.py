@@ -49,7 +49,8 @@ class Launch:
     def pid(self, name):
         """Of the program itself, under its supervisor."""
         supervisor = self.says(rf"\[{name}-\d+\]: process started with pid \[(\d+)\]")[1]
-        return int(subprocess.check_output(["pgrep", "--parent", supervisor]))
+        children = ["pgrep", "--parent", supervisor]
+        return int(self.until(lambda: subprocess.run(children, capture_output=True).stdout))
 
     def survivors(self):
         states = [Path(f"/proc/{pid}/stat") for pid in re.findall(r"started with pid \[(\d+)\]", self.said)]

@@ -6,7 +6,6 @@ import re
 import shutil
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import numpy as np
@@ -74,11 +73,10 @@ def test_the_window_follows_the_robot_and_ctrl_c_ends_it_quietly(gazebo, launch)
 @pytest.mark.parametrize("is_hung", [False, True])
 def test_ctrl_c_quietly_ends_a_node_that_is_still_loading_or_has_hung(gazebo, launch, is_hung):
     run = launch(*HEADLESS)
-    run.says("controller_node.*process started")
+    run.pid("controller_node")
     if is_hung:
         run.says("driving")
         os.kill(run.pid("awareness_node"), signal.SIGSTOP)
-    time.sleep(0.05)
     assert run.interrupt() == 0
     assert not run.survivors()
     assert not re.search("ERROR|Traceback", run.said), run.said

@@ -77,11 +77,13 @@ class ElevationMap:
         if parameters.lidar_input == Cloud.topic:
             points, heights, surfaces = sweep.ground[:, 0] + 1j * sweep.ground[:, 1], sweep.ground[:, 2], None
         else:
-            beams, surfaces = surfaces_of(sweep)
+            beams, surfaces, boulders = surfaces_of(sweep)
             points, heights = sweep.points[beams], heights[beams]
             # A row of trunks looks like one surface from afar, and like none from beside it.
-            beside = sweep.pose.to_world(sweep.points[sweep.hit & (np.abs(sweep.points) < close)])
-            self._is_upright[self._claim(beside)] = True
+            upright = np.append(
+                sweep.points[sweep.hit & (np.abs(sweep.points) < close)], sweep.points[boulders]
+            )
+            self._is_upright[self._claim(sweep.pose.to_world(upright[np.abs(upright) < REACH]))] = True
         ranges = np.abs(points)
         if not (near := ranges < REACH).any():
             return

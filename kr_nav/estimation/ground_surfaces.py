@@ -16,11 +16,11 @@ NARROWEST = 3.0  # m, which is wider than a boulder
 ROUNDEST, NOISE = 2.5, 0.02  # m of radius under which a run that bulges is a boulder; m allowed for noise
 
 
-def surfaces_of(sweep: Sweep) -> tuple[Array, Array]:
-    """The beams that end on such a surface, and the number of the surface for each."""
+def surfaces_of(sweep: Sweep) -> tuple[Array, Array, Array]:
+    """The beams that end on such a surface; the number of the surface for each; and those on boulders."""
     none = np.zeros(0, dtype=int)
     if np.count_nonzero(sweep.hit) < 3 * FEWEST:
-        return none, none
+        return none, none, none
     is_open = sweep.known & ~sweep.hit
     order = np.roll(np.arange(len(is_open)), -int(is_open.argmax()))  # no surface spans the seam now
     openings = is_open[order].cumsum()[sweep.hit[order]]
@@ -38,8 +38,9 @@ def surfaces_of(sweep: Sweep) -> tuple[Array, Array]:
     bulges = dot(across, points[first] - points[(first + last) // 2]) * np.sign(dot(across, points[first]))
     is_boulder = (widths < NARROWEST) & (bulges > NOISE + widths**2 / (8 * ROUNDEST))
     kept = (last - first >= FEWEST - 1) & ~(nearer & (widths < WIDEST_TRUNK))
+    boulders = beams[(is_boulder & kept).repeat(last - first + 1)]
     if not kept.any():
-        return none, none
+        return none, none, none
     # Trunks cut boulders into scraps that look flat, so a boulder counts against the whole surface.
     first, last, widths = first[kept], last[kept], np.where(is_boulder, -widths, widths)[kept]
     is_apart = (np.abs(points[first[1:]] - points[last[:-1]]) > SHADOW) | (
@@ -48,4 +49,4 @@ def surfaces_of(sweep: Sweep) -> tuple[Array, Array]:
     surfaces, counts = np.append(0, is_apart.cumsum()), last - first + 1
     is_broad = (np.bincount(surfaces, widths) > NARROWEST)[surfaces].repeat(counts)
     members = np.arange(counts.sum()) + (first - (counts.cumsum() - counts)).repeat(counts)
-    return beams[members[is_broad]], surfaces.repeat(counts)[is_broad]
+    return beams[members[is_broad]], surfaces.repeat(counts)[is_broad], boulders

@@ -43,8 +43,8 @@ def test_the_same_seed_gives_the_same_run_and_its_commands_keep_to_the_limits():
     ).all()
 
 
-def test_boulders_round_the_top_cost_no_more_than_a_look_at_each_group():
-    assert LocalClimb(build_world(SHORT)).run().path_length_m < 20
+def test_boulders_round_the_top_cost_no_more_than_a_look():
+    assert LocalClimb(build_world(SHORT)).run().path_length_m < 13
 
 
 def test_trunks_passed_are_known_to_two_centimetres_in_radius_and_three_in_place():

@@ -24,6 +24,7 @@ TABLES = (
     "clouds",
     "ablation",
     "peers",
+    "nav2",
     "fitting",
     "speed",
     "nodes",

@@ -16,6 +16,7 @@ AGAIN = 10.0  # m from a turn, beyond which the top gets another
 SPEED, OVERRUN = 1.5, 0.3  # rad/s, and the rad that stopping adds
 WALKED, CRAMPED = 0.05, 0.3  # m that a gap shrinks in the turn, and to under how much, to break it off
 TOUCHING = 0.035  # m; a gap from which half as much counts, and from which it dares turn no further
+FACE = 2  # range noises behind the nearest return
 ASIDE, MOST_ASIDE = 1.2, 3  # m that it then moves away before it turns again, and how often
 
 
@@ -26,7 +27,7 @@ class LevellingTurn:
         self.place: complex | None = None  # of the last turn
         self.is_under_way = False
         self._yaw = 0.0  # at which it began
-        self._gap = 0.0  # the widest that the gap to the nearest return has been since
+        self._gap = 0.0  # the widest that the gap to the nearest face has been since
         self._asides: list[Waypoint] = []
         self._doubtful = 0.0
         self._last: complex | None = None
@@ -48,8 +49,8 @@ class LevellingTurn:
             self.place, self.is_under_way, self._yaw, self._gap = pose.position, True, pose.yaw, 0.0
         if not self.is_under_way:
             return None
-        gap, away = _nearest(observation)
-        if self._is_walking(observation, gap):
+        gap, mean, away = _nearest(observation)
+        if self._is_walking(observation, gap, mean):
             if gap < TOUCHING or len(self._asides) == MOST_ASIDE:
                 return Motion(State.BLOCKED, "it slides towards something whenever it turns on the spot")
             self._asides.append(Waypoint(pose.position + ASIDE * away, "moving to where it has room to turn"))
@@ -62,17 +63,18 @@ class LevellingTurn:
             else None
         )
 
-    def _is_walking(self, observation: Observation, gap: float) -> bool:
+    def _is_walking(self, observation: Observation, gap: float, mean: float) -> bool:
         """Is the turn carrying it into something? A skid-steer base walks downhill as it turns."""
         is_coasting = observation.linear > 0 or abs(observation.pose.yaw - self._yaw) < OVERRUN
-        self._gap = gap if is_coasting else max(self._gap, gap)
-        return gap < CRAMPED and self._gap - gap > (WALKED / 2 if gap < TOUCHING else WALKED)
+        self._gap = mean if is_coasting else max(self._gap, mean)
+        return gap < CRAMPED and self._gap - mean > (WALKED / 2 if gap < TOUCHING else WALKED)
 
 
-def _nearest(observation: Observation) -> tuple[float, complex]:
-    """The gap to the nearest return, as far as that matters to a turn, and the way away from it."""
-    offsets = observation.returns - observation.pose.position
+def _nearest(observation: Observation) -> tuple[float, float, complex]:
+    """The gap to the nearest return; to the face that it is on, which is steadier; and the way off."""
+    offsets, parameters = observation.returns - observation.pose.position, observation.parameters
     if not len(offsets):
-        return CRAMPED + WALKED, 0j
-    nearest = complex(offsets[np.abs(offsets).argmin()])
-    return abs(nearest) - observation.parameters.robot_radius, -unit(nearest)
+        return CRAMPED + WALKED, CRAMPED + WALKED, 0j
+    gaps = np.abs(offsets) - parameters.robot_radius
+    face = gaps[gaps < gaps.min() + FACE * parameters.range_noise]
+    return float(gaps.min()), float(face.mean()), -unit(complex(offsets[gaps.argmin()]))

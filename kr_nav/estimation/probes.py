@@ -16,7 +16,6 @@ from kr_nav.geometry import Pose, dot
 LEG, MOST = 3.0, 2  # m, and legs from one top
 WORTH, OPTIMISM = 0.05, 2.5  # m of height that a leg must be able to find, given so many σ
 FORESEEN = 2 / 3  # share of a leg at which that is judged, since a guessed curvature soon runs wild
-BUMP = 0.35  # m over which a bump's slope gains height
 TRODDEN = 1.6  # m from its recent track, within which it has felt the ground already
 CRUMB, CRUMBS = 0.5, 60
 _COMPASS = LEG * np.exp(2j * np.pi * np.arange(16) / 16)
@@ -33,17 +32,16 @@ class Probes:
     @property
     def _unforeseen(self) -> float:
         """Metres by which the hill may depart from any quadratic over a leg."""
-        roughness = self.terrain.filter.roughness
-        return min(math.sqrt(roughness.undulation * LEG**5 / 20) + BUMP * roughness.slope, WORTH)
+        return min(math.sqrt(self.terrain.filter.roughness.undulation * LEG**5 / 20), WORTH)
 
     def follow(self, place: complex) -> None:
         if not self._track or abs(place - self._track[-1]) > CRUMB:
             self._track.append(place)
         if self.waypoint and self._top is not None:  # turn back as soon as the hope is gone
-            rise, doubt = self.terrain.filter.rises(
-                np.array([self.waypoint.place - place]), self._top - place
+            (there, top), (doubt, _) = self.terrain.filter.rises(
+                np.array([self.waypoint.place, self._top]) - place
             )
-            self.waypoint.is_over |= bool(rise[0] + OPTIMISM * doubt[0] + self._unforeseen < 0)
+            self.waypoint.is_over |= bool(there - top + OPTIMISM * doubt + self._unforeseen < 0)
         if self.waypoint and self.waypoint.is_over:
             self.waypoint = None
 
@@ -53,9 +51,11 @@ class Probes:
             return
         places = top + _COMPASS
         is_new = np.abs(places[:, None] - np.array([*self._track, *self._ends])).min(axis=1) > TRODDEN
-        legs = FORESEEN * _COMPASS
-        rises, doubts = self.terrain.filter.rises(summit.offset + legs, summit.offset)
-        hopes = is_new * (rises - dot(bias.slope, legs) + OPTIMISM * doubts + self._unforeseen)
+        # A leg must better the top; but among bumps that is a guess, and the robot's own place is not.
+        is_bumpy = self.terrain.filter.roughness.is_bumpy
+        offsets, base = summit.offset + FORESEEN * _COMPASS, 0j if is_bumpy else summit.offset
+        rises, doubts = self.terrain.filter.rises(offsets, base)
+        hopes = is_new * (rises - dot(bias.slope, offsets - base) + OPTIMISM * doubts + self._unforeseen)
         variances, axes = np.linalg.eigh(bias.covariance)
         if math.sqrt(max(variances[1], 0.0)) > SPREAD * tolerance * summit.curvature:
             way = 1.5 * LEG * complex(*axes[:, 1])  # to the side that it has been on least
@@ -64,7 +64,7 @@ class Probes:
             self._top = None
         elif hopes.max() > WORTH:
             self._top = top
-            cause = "bumps" if self.terrain.filter.roughness.is_bumpy else "the uneven ground"
+            cause = "bumps" if is_bumpy else "the uneven ground"
             self.waypoint = Waypoint(
                 complex(places[hopes.argmax()]), f"crossing the top, in case {cause} hid a higher one"
             )

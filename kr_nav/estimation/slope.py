@@ -98,7 +98,7 @@ class SlopeFilter:
         farthest = math.hypot(offset.real, local.imag / max(weak - 2 * doubt, weak / 4, FLATTEST))
         return Summit(offset * axis, farthest, weak)
 
-    def rises(self, offsets: Array, base: complex) -> tuple[Array, Array]:
+    def rises(self, offsets: Array, base: complex = 0j) -> tuple[Array, Array]:
         """How much higher the hill is at these offsets than at `base`, and the standard deviation of that."""
         rows = (terms(offsets) - terms(np.array([base])))[:, 1:]
         return rows @ self._x[:5], np.sqrt(((rows @ self._P[:5, :5]) * rows).sum(axis=1))

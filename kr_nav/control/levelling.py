@@ -49,8 +49,8 @@ class LevellingTurn:
             self.place, self.is_under_way, self._yaw, self._gap = pose.position, True, pose.yaw, 0.0
         if not self.is_under_way:
             return None
-        gap, mean, away = _nearest(observation)
-        if self._is_walking(observation, gap, mean):
+        gap, away = _nearest(observation)
+        if self._is_walking(observation, gap):
             if gap < TOUCHING or len(self._asides) == MOST_ASIDE:
                 return Motion(State.BLOCKED, "it slides towards something whenever it turns on the spot")
             self._asides.append(Waypoint(pose.position + ASIDE * away, "moving to where it has room to turn"))
@@ -63,18 +63,18 @@ class LevellingTurn:
             else None
         )
 
-    def _is_walking(self, observation: Observation, gap: float, mean: float) -> bool:
+    def _is_walking(self, observation: Observation, gap: float) -> bool:
         """Is the turn carrying it into something? A skid-steer base walks downhill as it turns."""
         is_coasting = observation.linear > 0 or abs(observation.pose.yaw - self._yaw) < OVERRUN
-        self._gap = mean if is_coasting else max(self._gap, mean)
-        return gap < CRAMPED and self._gap - mean > (WALKED / 2 if gap < TOUCHING else WALKED)
+        self._gap = gap if is_coasting else max(self._gap, gap)
+        return gap < CRAMPED and self._gap - gap > (WALKED / 2 if gap < TOUCHING else WALKED)
 
 
-def _nearest(observation: Observation) -> tuple[float, float, complex]:
-    """The gap to the nearest return; to the face that it is on, which is steadier; and the way off."""
+def _nearest(observation: Observation) -> tuple[float, complex]:
+    """The gap to the nearest face, which is steadier than its nearest return; and the way away from it."""
     offsets, parameters = observation.returns - observation.pose.position, observation.parameters
     if not len(offsets):
-        return CRAMPED + WALKED, CRAMPED + WALKED, 0j
+        return CRAMPED + WALKED, 0j
     gaps = np.abs(offsets) - parameters.robot_radius
     face = gaps[gaps < gaps.min() + FACE * parameters.range_noise]
-    return float(gaps.min()), float(face.mean()), -unit(complex(offsets[gaps.argmin()]))
+    return float(face.mean()), -unit(complex(offsets[gaps.argmin()]))

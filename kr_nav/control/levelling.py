@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 
 import numpy as np
 
@@ -16,6 +17,7 @@ AGAIN = 10.0  # m from a turn, beyond which the top gets another
 SPEED, OVERRUN = 1.5, 0.3  # rad/s, and the rad that stopping adds
 WALKED, CRAMPED = 0.05, 0.3  # m that a gap shrinks in the turn, and to under how much, to break it off
 TOUCHING = 0.035  # m; a gap from which half as much counts, and from which it dares turn no further
+STEADY = 3  # steps, and so two scans, that must both show that
 FACE = 2  # range noises behind the nearest return
 ASIDE, MOST_ASIDE = 1.2, 3  # m that it then moves away before it turns again, and how often
 
@@ -28,6 +30,7 @@ class LevellingTurn:
         self.is_under_way = False
         self._yaw = 0.0  # at which it began
         self._gap = 0.0  # the widest that the gap to the nearest face has been since
+        self._gaps: deque[float] = deque(maxlen=STEADY)
         self._asides: list[Waypoint] = []
         self._doubtful = 0.0
         self._last: complex | None = None
@@ -40,6 +43,7 @@ class LevellingTurn:
         self._last = pose.position
         if self._asides and not self._asides[-1].is_over:
             self._yaw, self._gap = pose.yaw, 0.0
+            self._gaps.clear()
             return self._asides[-1]
         if self.place is None:
             is_due = is_there or self._doubtful > DOUBTFUL_RUN
@@ -48,9 +52,11 @@ class LevellingTurn:
         if is_due:
             self.place, self.is_under_way, self._yaw, self._gap = pose.position, True, pose.yaw, 0.0
         if not self.is_under_way:
+            self._gaps.clear()
             return None
         gap, away = _nearest(observation)
-        if self._is_walking(observation, gap):
+        self._gaps.append(gap)
+        if self._is_walking(observation, gap := max(self._gaps)):
             if gap < TOUCHING or len(self._asides) == MOST_ASIDE:
                 return Motion(State.BLOCKED, "it slides towards something whenever it turns on the spot")
             self._asides.append(Waypoint(pose.position + ASIDE * away, "moving to where it has room to turn"))

@@ -16,6 +16,9 @@ from kr_nav.launching.processes import running_nodes
 def add_arguments(parser: ArgumentParser) -> None:
     add_robot_arguments(parser)
     parser.add_argument("--use-sim-time", action="store_true", help="take the time from /clock")
+    parser.add_argument(
+        "--composed", action="store_true", help="run the three in one process, to save memory"
+    )
 
 
 def add_robot_arguments(parser: ArgumentParser) -> None:
@@ -51,7 +54,7 @@ def run(arguments: Namespace) -> int:
     text = parameter_text(parameters, use_sim_time=arguments.use_sim_time or uses_sim_time(file, namespace))
     check_arguments(words)
     try:
-        with running_nodes(text, words) as nodes:
+        with running_nodes(text, words, composed=arguments.composed) as nodes:
             print("Starting the three nodes. Ctrl-C stops the robot and ends them.", file=sys.stderr)
             while True:
                 nodes.check()
@@ -59,5 +62,6 @@ def run(arguments: Namespace) -> int:
     except KeyboardInterrupt:
         return 0
     except ChildProcessError as error:
-        print(f"kr-nav: {error}, so the others were stopped; see its messages above", file=sys.stderr)
+        others = "" if arguments.composed else ", so the others were stopped"
+        print(f"kr-nav: {error}{others}; see its messages above", file=sys.stderr)
         return 1

@@ -41,7 +41,7 @@ class Nodes:
 
 @contextmanager
 def running_nodes(
-    parameter_text: str, ros_arguments: Sequence[str] = (), log: IO[str] | None = None
+    parameter_text: str, ros_arguments: Sequence[str] = (), log: IO[str] | None = None, composed: bool = False
 ) -> Iterator[Nodes]:
     """Inside, SIGTERM interrupts this process as Ctrl-C does."""
     nodes, before = Nodes(), signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -51,7 +51,7 @@ def running_nodes(
         file.write_text(parameter_text)
         arguments = ["--params-file", str(file), *ros_arguments]
         try:
-            for name in NODES:
+            for name in ["composed"] if composed else NODES:
                 module = f"kr_nav.nodes.{name.removesuffix('_node')}"
                 nodes.processes[name] = subprocess.Popen(
                     [sys.executable, "-m", module, "--ros-args", *arguments],

@@ -26,12 +26,13 @@ def start(rig, *words):
     return robot, children(robot)
 
 
-def test_it_starts_idle_drives_by_the_file_and_the_flags_and_ctrl_c_leaves_nothing():
+@pytest.mark.parametrize(("layout", "processes"), [([], 3), (["--composed"], 1)])
+def test_it_starts_idle_drives_by_the_file_and_the_flags_and_ctrl_c_leaves_nothing(layout, processes):
     with rigged(namespace="burger") as rig:
         rig.publishers["scan"] = rig.node.create_publisher(rig.publishers["scan"].msg_type, "front/scan", 10)
         flags = "--namespace", "burger", "--remap", "scan:=front/scan", "--set", "max_angular_speed=0.4"
         rig.robot.yaw = 1.0
-        robot, nodes = start(rig, "--params-file", str(CONFIG / "turtlebot3.yaml"), *flags)
+        robot, nodes = start(rig, "--params-file", str(CONFIG / "turtlebot3.yaml"), *flags, *layout)
         rig.enable()
         rig.step_until(lambda: rig.robot.place.real > -2.5)
         assert max(linear for _, linear, _ in rig.commands) == pytest.approx(0.22, abs=0.005)
@@ -39,7 +40,7 @@ def test_it_starts_idle_drives_by_the_file_and_the_flags_and_ctrl_c_leaves_nothi
         robot.send_signal(signal.SIGINT)
         assert robot.wait(60) == 0
         assert rig.wait(lambda: rig.robot.command == (0, 0))
-        assert len(nodes) == 3
+        assert len(nodes) == processes
         assert not any(Path(f"/proc/{pid}").exists() for pid in nodes)
         assert "Traceback" not in robot.stderr.read()
 
@@ -78,7 +79,9 @@ def test_a_node_that_dies_is_named_and_takes_the_others_with_it():
     ],
 )
 def test_bad_input_gets_one_line_before_any_node_starts(tmp_path, capfd, monkeypatch, line, flags, word):
-    monkeypatch.setattr("kr_nav.cli.robot.running_nodes", lambda *_: pytest.fail("it started the nodes"))
+    monkeypatch.setattr(
+        "kr_nav.cli.robot.running_nodes", lambda *_, **__: pytest.fail("it started the nodes")
+    )
     (file := tmp_path / "robot.yaml").write_text(f"/**:\n  ros__parameters:\n    {line}\n")
     assert main(["robot", "--params-file", str(file), *flags]) == 2
     (complaint,) = capfd.readouterr().err.splitlines()

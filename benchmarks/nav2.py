@@ -22,7 +22,7 @@ from kr_nav.sim.robot import FRAME, MOTION_RATE
 from kr_nav.sim.scenario import Noise, Scenario, Terrain
 from kr_nav.sim.world import build_world
 
-SIDES = "kr_nav", "Nav2"
+SIDES = "kr_nav", "composed", "Nav2"  # the second is kr_nav in one process
 START_UP, SETTLING, COASTING = 60.0, 3.0, 1.0  # s: at most to get ready; then before the goal; after the end
 ROOM = 0.6  # m from a goal to the nearest trunk
 LATE = 2 * FRAME  # s after which a frame counts as late
@@ -78,7 +78,7 @@ def drive(case: str, side: str, template: Path, folder: Path, seed: int) -> Run:
     # The wheels are calibrated, since only kr_nav would correct their drift by the gyro.
     scenario = replace(CASES[case][0](seed), noise=Noise(odometry=0.0))
     world = build_world(replace(scenario, time_limit=np.inf))
-    start = stacks.kr_nav if side == "kr_nav" else partial(stacks.nav2, template)
+    start = partial(stacks.nav2, template) if side == "Nav2" else partial(stacks.kr_nav, side == "composed")
     file = folder / f"{case}.{side}.{seed}.log"
     with confined() as domain, file.open("w") as log, simulator_node(domain) as node:
         robot = RealTimeRobot(world, node)
@@ -150,8 +150,8 @@ def compare(arguments: argparse.Namespace, folder: Path) -> None:
                 file.write_text(json.dumps([asdict(run) for run in runs], indent=2))
             if file.exists():
                 sides[side] = [Run(**run) for run in json.loads(file.read_text())]
-        for (side, runs), others in zip(sides.items(), reversed(sides.values())):
-            row(case, side, *cells(runs, others))
+        for side, runs in sides.items():
+            row(case, side, *cells(runs, sides.get("kr_nav" if side == "Nav2" else "Nav2", runs)))
             for run in runs:
                 if not run.success:
                     print(f"{case}, {side}, seed {run.seed}: {run.summary}", file=sys.stderr, flush=True)

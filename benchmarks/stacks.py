@@ -52,12 +52,12 @@ class Stack:
 
 
 @contextmanager
-def kr_nav(world: World, node: Node, log: IO[str]) -> Iterator[Stack]:
+def kr_nav(composed: bool, world: World, node: Node, log: IO[str]) -> Iterator[Stack]:
     def on_status(message: DiagnosticStatus) -> None:
         state, stack.reason = from_status(message)
         stack.state, stack.is_done, stack.is_ready = state.value, state in FINAL, True
 
-    with running_nodes(parameter_text(world.parameters), log=log) as nodes:
+    with running_nodes(parameter_text(world.parameters), log=log, composed=composed) as nodes:
         stack = Stack(nodes)
         node.create_subscription(DiagnosticStatus, STATUS, on_status, 10)
         yield stack

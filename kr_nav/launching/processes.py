@@ -43,8 +43,9 @@ class Nodes:
 def running_nodes(
     parameter_text: str, ros_arguments: Sequence[str] = (), log: IO[str] | None = None, composed: bool = False
 ) -> Iterator[Nodes]:
-    """Inside, SIGTERM interrupts this process as Ctrl-C does."""
-    nodes, before = Nodes(), signal.signal(signal.SIGTERM, signal.default_int_handler)
+    """Inside, SIGTERM interrupts this process, and so does SIGINT even if a script's `&` had it ignored."""
+    signals = signal.SIGINT, signal.SIGTERM
+    nodes, before = Nodes(), [signal.signal(number, signal.default_int_handler) for number in signals]
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "parameters.yaml")
@@ -64,7 +65,8 @@ def running_nodes(
             yield nodes
         finally:
             nodes.stop()
-            signal.signal(signal.SIGTERM, before)
+            for number, handler in zip(signals, before):
+                signal.signal(number, handler)
 
 
 def _die_with_parent() -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, dot
 from kr_nav.sensing.cloud import drops, footing
-from kr_nav.sensing.cloud.ground import ROUGH, SECTORS, Grid, rings_of
+from kr_nav.sensing.cloud.ground import ROUGH, SECTORS, Grid, beside, rings_of
 from kr_nav.sensing.cloud.returns import BEARINGS, SPACING, Returns, bearings_of
 
 CELL, CELLS = 0.06, 256  # m; the newest point in each cell of a square so many wide is kept
@@ -71,12 +71,12 @@ class BlindZone:
 
     def learn_ground(self, returns: Returns, grid: Grid, underfoot: Array, step: float) -> None:
         """`underfoot` are the places that the robot covers, from the lidar."""
-        chosen = grid.lowest[1:][(grid.is_ground & (grid.ranges < RECALLED))[1:]]
+        chosen = grid.lowest[1:][(grid.is_ground & ~beside(grid.is_wall) & (grid.ranges < RECALLED))[1:]]
         underfoot = underfoot[np.abs(underfoot) < RECALLED]
         places = np.concatenate([returns.places(chosen), underfoot])
         heights = np.concatenate([returns.heights[chosen], np.zeros(len(underfoot))])
-        lips = self._placed(*drops.lips(returns, grid, step))
-        self._footing.learn(self._lidar.position, self._placed(places, heights), lips, self._slope)
+        self._footing.learn_ground(self._lidar.position, *self._placed(places, heights))
+        self._footing.learn_lips(*self._placed(*drops.lips(returns, grid, self._seen, step)), self._slope)
 
     def recall(self, step: float) -> Array:
         """For each bearing, the range of the nearest thing that is kept, or inf."""
@@ -86,6 +86,11 @@ class BlindZone:
             if len(places):
                 _draw(nearest, self._lidar.to_local(places), size, depth)
         return nearest
+
+    def _seen(self, places: Array) -> tuple[Array, Array]:
+        places, z = self._footing.ground_at(self._lidar.to_world(places))
+        offsets = places - self._lidar.position
+        return offsets / self._lidar.heading, z - self._z - dot(self._slope, offsets)
 
     def _placed(self, places: Array, heights: Array) -> tuple[Array, Array]:
         offsets = places * self._lidar.heading

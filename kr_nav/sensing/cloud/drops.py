@@ -2,9 +2,12 @@
 
 A ray that passes through where the ground should be, and lands well below it, shows that the ground ends.
 A crest lets rays pass too, but it falls away gradually, or the ground beyond leads back up to it.
+One sweep's rings lie too far apart to tell the two, so the way up to a lip is taken from all that was seen.
 """
 
 from __future__ import annotations
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,9 +16,11 @@ from kr_nav.geometry import dot
 from kr_nav.sensing.cloud.ground import RINGS, SECTORS, Grid
 from kr_nav.sensing.cloud.returns import Returns
 
-STEEP = 0.16  # slope of a ray to the ground; a crest lets a shallower one pass
+STEEP = 0.17  # slope of a ray to the ground; a crest lets a shallower one pass
+STEEPER = 0.2  # the same, where the ray ends on a wall and so shows nothing of the ground beyond
 LIP = 0.6  # m before the ray's crossing within which the ground must be seen
-BASELINE = 4  # rings, about 0.6 m, over which the slope up to a lip is taken
+SLID = 0.05  # m by which remembered ground may seem to be above a ray that has passed over it
+SHORT = 0.2  # m before a landing within which the ground may be a far side, and no lip
 RIM = 0.9  # m behind a ditch's far wall within which the ground must resume
 SHELF = 5.0  # m; a ray that runs farther, and lands no lower than the lip, may have crossed a bench
 BREAK = 2.5  # steps by which the ground beyond must pass beneath the lip; a hummock's falls short by less
@@ -25,16 +30,23 @@ NEXT_RING = 0.04  # by which the slope of the next ray up may be greater
 DESCENDING = -0.03  # slope of a ray that would meet level ground within the lidar's reach
 # Sectors that must all find nothing, since a pattern that never repeats leaves gaps in any one.
 _ABREAST = np.arange(-5, 6)[:, None]
+_RANGES = np.arange(0.1, NEAR, 0.1)  # m along a ray at which the seen ground is looked up
+_BASELINE = np.arange(2, 6)  # so many of those before a lip give the slope up to it
+
+#: For places from the lidar: where the ground was seen by each, and its height over the robot's plane, or −∞.
+Survey = Callable[[Array], tuple[Array, Array]]
 
 
-def lips(returns: Returns, grid: Grid, step: float) -> tuple[Array, Array]:
+def lips(returns: Returns, grid: Grid, seen: Survey, step: float) -> tuple[Array, Array]:
     """Places from the lidar, and their heights, beyond which the ground is more than `step` lower."""
-    places, heights = map(np.concatenate, zip(_overshot(returns, grid, step), _brinks(returns, grid)))
+    places, heights = map(
+        np.concatenate, zip(_overshot(returns, grid, seen, step), _brinks(returns, grid, seen))
+    )
     is_near = np.abs(places) < min(NEAR, NEAR_HEIGHTS * returns.eye)
     return places[is_near], heights[is_near]
 
 
-def _brinks(returns: Returns, grid: Grid) -> tuple[Array, Array]:
+def _brinks(returns: Returns, grid: Grid, seen: Survey) -> tuple[Array, Array]:
     """Where steep rays find the ground, and the next point downhill and find nothing: a cliff or water."""
     rings, sectors = last = grid.before[-1], np.arange(SECTORS)
     is_end = (rings > 0) & (grid.under[last] > 0)
@@ -44,12 +56,13 @@ def _brinks(returns: Returns, grid: Grid) -> tuple[Array, Array]:
     found = (ray < own + 2 * NEXT_RING) & (
         ray + dot(places / (np.abs(places) + 1e-6), returns.slope) < DESCENDING
     )
-    _, height, incline = _approach(grid, rings[found], sectors[found])
-    is_steep = incline - ray[found] > STEEP
-    return places[found][is_steep], height[is_steep]
+    ways, ray = places[found] / np.abs(places[found]), ray[found]
+    start, height, incline = _approach(seen, returns.eye, ways, ray, np.full(len(ray), np.inf))
+    is_steep = (incline - ray > STEEP) & (returns.eye + ray * start - height < LIP * (incline - ray))
+    return (ways * start)[is_steep], height[is_steep]
 
 
-def _overshot(returns: Returns, grid: Grid, step: float) -> tuple[Array, Array]:
+def _overshot(returns: Returns, grid: Grid, seen: Survey, step: float) -> tuple[Array, Array]:
     """Where rays cross the line of the ground, and land well below it."""
     low, ranges = grid.low, grid.ranges
     rings, sectors = np.nonzero(
@@ -61,7 +74,7 @@ def _overshot(returns: Returns, grid: Grid, step: float) -> tuple[Array, Array]:
     ways = returns.places(grid.lowest[rings, sectors]) / landing
     plane = dot(ways, returns.slope)
 
-    start, height, incline = _approach(grid, grid.before[rings - 1, sectors], sectors)
+    start, height, incline = _approach(seen, returns.eye, ways, ray, landing)
     angle = incline - ray
     crossing = start + (returns.eye + ray * start - height) / np.maximum(angle, 0.01)
     at_crossing = height + incline * (crossing - start)
@@ -73,28 +86,33 @@ def _overshot(returns: Returns, grid: Grid, step: float) -> tuple[Array, Array]:
     onward = np.where(resumes, rise / np.maximum(run, 0.01), -plane)  # level, if nothing is seen
     fall = at_crossing - (depth - onward * (landing - crossing))
     is_broken = fall > np.maximum(BREAK * step, SHEER * angle * (landing - crossing))
-    is_drop = (angle > STEEP) & (np.abs(crossing - start) < LIP) & (start > 0) & is_broken
+    is_wall, gap = grid.is_wall[rings, sectors], crossing - start
+    is_drop = (angle > STEEP) & (gap < LIP) & is_broken | (angle > STEEPER) & (gap < LIP / 2) & is_wall
     is_drop &= (landing - crossing < SHELF) | ((ray + plane) * (landing - crossing) < -BREAK * step)
-    is_ditch = grid.is_wall[rings, sectors] & resumes & (run < RIM) & (rise > step)
+    is_ditch = is_wall & resumes & (run < RIM) & (rise > step)
     found = is_deep & (is_drop | is_ditch)
     return (ways * crossing)[found], at_crossing[found]
 
 
-def _approach(grid: Grid, rings: Array, sectors: Array) -> tuple[Array, Array, Array]:
-    """The range, height and slope of the ground that was last seen before each landing."""
-    # Where the lowest ray of all goes over the lip, the sector beside it may still find the ground.
-    for aside in (-1, 1):
-        beside = (sectors + aside) % SECTORS
-        first = np.minimum(grid.after[1, beside], RINGS - 1)
-        is_better = (
-            (rings == 0) & (np.abs(grid.low[first, beside]) < LIP * STEEP) & grid.is_ground[first, beside]
-        )
-        rings, sectors = np.where(is_better, first, rings), np.where(is_better, beside, sectors)
-    earlier = grid.before[np.maximum(rings - BASELINE, 0), sectors], sectors
-    start, height = grid.ranges[rings, sectors], grid.low[rings, sectors]
-    run = np.maximum(start - grid.ranges[earlier], 0.01)
-    # The lowest of three lines: as seen; as before, so that the back of a stone is no drop; and along a
-    # crest that curves evenly away from the robot's plane.
-    before = grid.low[earlier] / np.maximum(grid.ranges[earlier], 0.01)
-    incline = np.minimum((height - grid.low[earlier]) / run, before)
-    return start, grid.low[earlier] + incline * run, np.minimum(incline, 2 * height / np.maximum(start, 0.01))
+def _approach(
+    seen: Survey, eye: float, ways: Array, rays: Array, landings: Array
+) -> tuple[Array, Array, Array]:
+    """The range, height and slope of the seen ground that each ray passes most closely before it lands."""
+    places, heights = seen(ways[:, None] * _RANGES)
+    ranges = dot(ways[:, None], places)
+    above = heights - eye - rays[:, None] * ranges
+    is_void = (landings[:, None] - SHORT < _RANGES) | (above > SLID)
+    heights[is_void] = above[is_void] = -np.inf
+    rows = np.arange(len(ways))[:, None]
+    closest = above.argmax(axis=1)[:, None]
+    earlier = rows, np.maximum(closest - _BASELINE, 0)
+    start, height = ranges[rows, closest], np.maximum(heights[rows, closest], -9.0)
+    is_seen = heights[earlier] > -np.inf
+    rise, run = (
+        np.sum(part, axis=1, where=is_seen) for part in (height - heights[earlier], start - ranges[earlier])
+    )
+    start, height = start[:, 0], height[:, 0]
+    # No steeper than the robot's plane, so that the back of a stone is no drop; nor than a crest that curves
+    # evenly away from that.
+    even = np.minimum(2 * height, height) / np.maximum(start, 1.0)
+    return start, height, np.where(run > 0.1, np.minimum(rise / np.maximum(run, 0.1), even), even)

@@ -31,19 +31,26 @@ class Footing:
     def __init__(self) -> None:
         self._corner = 0j  # in cells
         self._ground = np.full((CELLS, CELLS), -np.inf)  # its height as last seen
+        self._places = np.zeros((CELLS, CELLS), dtype=complex)  # and just where
         self._wanted = np.full((CELLS, CELLS), -np.inf)  # its height near a lip, were there no hollow
         self._seen_at = np.zeros((CELLS, CELLS))  # the run at that time
         self._place, self._run = 0j, 0.0  # m driven
         self._lips: deque[Array] = deque(maxlen=SWEEPS)
 
-    def learn(
-        self, robot: complex, ground: tuple[Array, Array], lips: tuple[Array, Array], slope: complex
-    ) -> None:
-        """Each is places and their heights. The ground about a lip should have the robot's `slope`."""
+    def learn_ground(self, robot: complex, places: Array, heights: Array) -> None:
         self._follow(robot)
-        self._ground.put(cells := self._cells(ground[0]), ground[1])
+        self._ground.put(cells := self._cells(places), heights)
+        self._places.put(cells, places)
         self._seen_at.put(cells, self._run)
-        places, heights = lips
+
+    def ground_at(self, places: Array) -> tuple[Array, Array]:
+        """Where it was lately seen in the cell of each, and its height there, or −∞."""
+        cells = self._cells(places)
+        is_fresh = self._seen_at.take(cells) >= self._run - STALE
+        return self._places.take(cells), np.where(is_fresh, self._ground.take(cells), -np.inf)
+
+    def learn_lips(self, places: Array, heights: Array, slope: complex) -> None:
+        """The ground about them should have the robot's `slope`."""
         self._lips.append(places)
         is_proven = (np.abs(places[:, None] - np.concatenate(self._lips)) < BESIDE).sum(axis=1) >= WITNESSES
         about = self._cells(places[is_proven])[:, None] + _DISC
@@ -75,5 +82,5 @@ class Footing:
         is_kept = ((rows >= 0) & (rows < CELLS))[:, None] & (columns >= 0) & (columns < CELLS)
         moved = np.ix_(rows % CELLS, columns % CELLS)
         self._ground = np.where(is_kept, self._ground[moved], -np.inf)
-        self._seen_at = self._seen_at[moved]
+        self._places, self._seen_at = self._places[moved], self._seen_at[moved]
         self._wanted = np.where(is_kept, self._wanted[moved], -np.inf)

@@ -35,6 +35,13 @@ def rings_of(ranges: Array) -> Array:
     return np.minimum((np.log1p(ranges) * (1 / GROWTH)).astype(np.intp) + 1, RINGS - 1)
 
 
+def beside(cells: Array) -> Array:
+    """These cells and their eight neighbours, into which the edge of a trunk may spill."""
+    cells = cells.copy()
+    cells[1:-1] |= cells[2:] | cells[:-2]
+    return cells | cells[:, _SECTOR - 1] | cells[:, _SECTOR + 1 - SECTORS]
+
+
 @dataclass(frozen=True)
 class Grid:
     """Arrays are of rings by sectors. Ring 0 is the ground under the robot; an empty cell's `low` is inf."""

@@ -162,7 +162,4 @@ def _losable(returns: Returns, grid: Grid, found: Array) -> Array:
     is_top &= heights - grid.low.ravel()[cells] > np.minimum(TALL, TALL_ANGLE * ranges)
     is_tall = np.zeros((RINGS, SECTORS), dtype=bool)
     is_tall.ravel()[cells[is_top & grid.is_wall.ravel()[cells]]] = True
-    # A trunk's edge may spill into the next cell.
-    is_tall[1:-1] |= is_tall[2:] | is_tall[:-2]
-    is_tall |= np.roll(is_tall, 1, axis=1) | np.roll(is_tall, -1, axis=1)
-    return found[~is_tall.ravel()[cells]]
+    return found[~ground.beside(is_tall).ravel()[cells]]

@@ -6,14 +6,17 @@ import argparse
 import math
 import tempfile
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
 
 from benchmarks import data, running, trials
 from benchmarks.cases import xy
+from benchmarks.shortest import MARGIN
+from kr_nav.parameters import Parameters
 from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.scenario import Lidar, Scenario, Start, Terrain, Trees, Wall
 from kr_nav.sim.score import Result
@@ -23,6 +26,10 @@ SIDE, CELL, APRON = 10.0, 0.5, 10  # m of the plot and of its ground's cells; ce
 GRAIN = 0.02  # m from each point to the edge of the square that it fills: about half their spacing
 PIXEL, COLUMNS = math.radians(0.4), 900  # of the depth image that beams are looked up in
 STEM_POINTS, STEM_REACH = 40, 0.2  # from 1.1 to 1.6 m up, that make a stem; m from its middle that are of it
+MIDDLE = ((APRON - 0.5) * CELL + SIDE / 2) * (1 + 1j)
+YARD, TALL = 9 + 5.3j, 0.6  # m from there to a corner of the walls, along and across the way; m of headroom
+#: Each case's step_height and runs. Weeds cover the plot, and a lidar cannot tell that they would give way.
+STEPS = {"default": (Parameters().step_height, 8), "over_weeds": (0.3, 20)}
 
 
 @dataclass(frozen=True)
@@ -80,47 +87,77 @@ def ranges_to_plot(origin: np.ndarray, rays: np.ndarray) -> np.ndarray:
     return depths[column * COLUMNS + row]
 
 
-def trial(seed: int) -> tuple[Result, float, float]:
-    """From side to side between two walls. Gives the least gaps to a stem and to undergrowth 0.2 m tall."""
-    middle, way = ((APRON - 0.5) * CELL + SIDE / 2) * (1 + 1j), 1j**seed
-    start, goal = middle + way * (np.array([-7.5, 6.0]) + 1j * np.random.default_rng(seed).uniform(-3, 3, 2))
-    walls = tuple(
-        Wall(xy(middle + way * (side - 9)) + xy(middle + way * (side + 9))) for side in (-5.3j, 5.3j)
+def has_way(start: complex, goal: complex, step_height: float, radius: float) -> bool:
+    """Within the plot, past all that stands between a step and the robot's height."""
+    standing = plot().places[(plot().heights > step_height) & (plot().heights < TALL)]
+    is_open = np.ones((round(2 * MIDDLE.real / GRAIN),) * 2, dtype=bool)
+    is_open[_cells(standing)] = False
+    places = GRAIN * np.add.outer(np.arange(len(is_open)), 1j * np.arange(len(is_open)))
+    aside = np.abs(((places - MIDDLE) / _way(goal - start)).imag)
+    parts, _ = ndimage.label(
+        ndimage.distance_transform_edt(is_open & (aside < YARD.imag)) * GRAIN > radius + MARGIN
     )
+    return bool(parts[_cells(start)] == parts[_cells(goal)])
+
+
+def _cells(places: Any) -> tuple[np.ndarray, np.ndarray]:
+    return np.round(np.real(places) / GRAIN).astype(int), np.round(np.imag(places) / GRAIN).astype(int)
+
+
+def _way(offset: complex) -> complex:
+    return 1j ** round(np.angle(offset) / (math.pi / 2))
+
+
+def trial(step_height: float, seed: int) -> tuple[Result, bool, float]:
+    """From side to side, in a walled yard. Also gives whether there is a way, and the least gap to a stem."""
+    way = 1j**seed
+    start, goal = MIDDLE + way * (np.array([-7.5, 6.0]) + 1j * np.random.default_rng(seed).uniform(-3, 3, 2))
+    corners = [MIDDLE + way * corner for corner in (YARD, YARD.conjugate(), -YARD, -YARD.conjugate())]
+    walls = tuple(Wall(xy(one) + xy(other)) for one, other in zip(corners, np.roll(corners, 1)))
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(grid := Path(folder, "ground.csv"), plot().ground, delimiter=",")
         scenario = Scenario(
             seed=seed,
-            time_limit=150.0,
+            time_limit=300.0,
             goal=xy(goal),
             terrain=Terrain(grid=str(grid), cell=CELL),
             trees=Trees(density=0, boulders=0),
             walls=walls,
             start=Start(xy(start)),
             lidar=Lidar(model="rings16"),
+            parameters=Parameters(step_height=step_height),
         )
         climb = LocalClimb(world := build_world(scenario))
     scene, cast = climb.simulator.lidar.scene, climb.simulator.lidar.scene.cast
     scene.cast = lambda origin, rays, moving: np.minimum(cast(origin, rays), ranges_to_plot(origin, rays))
     result, track = trials.finish(climb), np.array(climb.simulator.score.places[::2])
-    undergrowth = plot().places[(plot().heights > 0.2) & (plot().heights < 0.55)]
-    return result, *(
-        np.abs(places[:, None] - track).min() - world.robot.radius for places in (plot().stems, undergrowth)
+    radius = world.robot.radius
+    return (
+        result,
+        has_way(start, goal, step_height, radius),
+        np.abs(plot().stems[:, None] - track).min() - radius,
     )
 
 
 def main() -> None:
-    running.add_arguments(parser := argparse.ArgumentParser(description=__doc__), ["rings16"])
-    results, stems, undergrowth = zip(*running.each_seed(trial, 20, parser.parse_args()))
-    row = running.table("Crossed", "Touched a stem", "Least gap to one, m", "Brushed undergrowth", "Mean s")
-    row(
-        trials.arrivals(results),
-        sum(gap <= 0 for gap in stems),
-        f"{min(stems):.2f}",
-        sum(gap <= 0 for gap in undergrowth),
-        f"{np.mean([result.duration_s for result in results]):.0f}",
+    running.add_arguments(parser := argparse.ArgumentParser(description=__doc__), STEPS)
+    arguments = parser.parse_args()
+    row = running.table(
+        "step_height", "With a way", "Crossed", "Blocked", "Touched a stem", "Least gap to one, m", "Mean s"
     )
-    trials.tell_failures("pine plot", results)
+    for case in arguments.cases or STEPS:
+        step_height, runs = STEPS[case]
+        results, ways, gaps = zip(*running.each_seed(partial(trial, step_height), runs, arguments))
+        row(
+            step_height,
+            sum(ways),
+            trials.arrivals(results),
+            sum(result.state == "blocked" for result in results),
+            sum(gap <= 0 for gap in gaps),
+            f"{min(gaps):.2f}",
+            f"{np.mean([result.duration_s for result in results]):.0f}",
+        )
+        trials.tell_failures(f"pine plot, {case}", results)
 
 
 if __name__ == "__main__":

@@ -134,7 +134,8 @@ class Controller:
         ):
             return Motion(State.BLOCKED, complaint)
         slope = slope_of(*inputs.ego.tilt()) * pose.heading
-        tilt, back = math.atan(abs(slope)), self._retreat.waypoint(pose.position, slope, parameters.max_tilt)
+        tilt = math.atan(abs(slope))
+        back = self._retreat.waypoint(pose.position, slope, parameters.max_tilt, inputs.sweep)
         motion = self._arrival.visit(back, observation) if back else self._arrival.steer(observation)
         if complaint := tilt_fault(tilt, self._retreat.leeway, parameters):
             return Motion(State.BLOCKED, complaint)

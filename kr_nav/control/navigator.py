@@ -22,6 +22,7 @@ LOYALTY = 0.2  # weight of the present heading, against dithering between two eq
 LEAST_PROGRESS = 0.15  # m; less is a stall
 SAME_PLACE = 1.0  # m within which two stalls are one
 SAME_BOUNDARY, PERSISTENCE = 3.0, 0.1  # m from where it left a boundary; the weight of the side it kept there
+FORGOTTEN, SLID = 4.0, 2.0  # m down f0 in which a slide across it fades; and m of slide that set the side
 TRIES = 6  # stalls in one place before giving up
 OUTWARD = 0.5  # cosine between downhill and outward beyond which sliding along the geofence gains too little
 BESIDE = 0.5  # m within which an obstacle can be what stalls the robot
@@ -38,9 +39,11 @@ class Navigator:
         self._follower: BoundaryFollower | None = None
         self._following = False
         self._stalls: list[complex] = []
-        self._progress = Progress()
+        self._shut_in = complex(math.inf)  # the stall from which a way round last closed on itself
+        self._progress, self._slide = Progress(), Slide()
 
     def steer(self, observation: Observation) -> Motion:
+        self._slide.follow(observation)
         downhill, k = descent(observation)
         direction = _nudge(observation, downhill)
         follower = self._follower
@@ -73,9 +76,8 @@ class Navigator:
                 return False
             kept = follower.side if follower and abs(place - follower.place) < SAME_BOUNDARY else 0
             self._stalls = [*self._stalls[-200:], place]
-            self._follower = BoundaryFollower(
-                observation, _nearer_end(observation, kept) * (-1) ** tries, stricter=tries
-            )
+            side = self._slide.side or _nearer_end(observation, kept)
+            self._follower = BoundaryFollower(observation, side * (-1) ** tries, stricter=tries)
         self._following = True
         return True
 
@@ -85,8 +87,10 @@ class Navigator:
         direction = follower.direction(observation)
         if follower.closed and follower.fenced:
             return _fenced(observation)
-        if follower.closed:
+        if follower.closed and abs(follower.stall - self._shut_in) < SAME_BOUNDARY:
             return Motion(State.BLOCKED, "the way round the obstruction closes on itself")
+        if follower.closed:  # a gap may have looked shut from one side, or for a moment
+            self._shut_in, follower.lost = follower.stall, True
         if follower.length > observation.parameters.max_detour:
             return Motion(
                 State.BLOCKED, f"no way round within max_detour, {observation.parameters.max_detour:g} m"
@@ -97,6 +101,24 @@ class Navigator:
             return Motion(State.ESCAPING, "hemmed in on all sides", k=k)
         hand = "right" if follower.side > 0 else "left"
         return _follow(observation, direction, State.ESCAPING, f"following the boundary on its {hand}", k)
+
+
+class Slide:
+    """How far the robot has lately been turned aside. A wall that it has come along has no way through."""
+
+    def __init__(self) -> None:
+        self._left, self._place = 0.0, complex(math.nan)
+
+    def follow(self, observation: Observation) -> None:
+        step = (observation.pose.position - self._place) * observation.estimate.downhill.conjugate()
+        if abs(step) < FORGOTTEN:
+            self._left = self._left * math.exp(-abs(step.real) / FORGOTTEN) + step.imag
+        self._place = observation.pose.position
+
+    @property
+    def side(self) -> int:
+        """+1 for the left or −1, once it has slid far; else 0."""
+        return (self._left > SLID) - (self._left < -SLID)
 
 
 class Progress:

@@ -111,8 +111,8 @@ def _approach(
     rise, run = (
         np.sum(part, axis=1, where=is_seen) for part in (height - heights[earlier], start - ranges[earlier])
     )
-    start, height = start[:, 0], height[:, 0]
-    # No steeper than the robot's plane, so that the back of a stone is no drop; nor than a crest that curves
-    # evenly away from that.
-    even = np.minimum(2 * height, height) / np.maximum(start, 1.0)
+    # No higher than the robot's plane, so that the back of a stone or a weed is no drop; and falling at least
+    # as a crest does that curves evenly away from that plane.
+    start, height = start[:, 0], np.minimum(height[:, 0], 0.0)
+    even = 2 * height / np.maximum(start, 1.0)
     return start, height, np.where(run > 0.1, np.minimum(rise / np.maximum(run, 0.1), even), even)

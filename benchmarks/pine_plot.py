@@ -28,6 +28,7 @@ PIXEL, COLUMNS = math.radians(0.4), 900  # of the depth image that beams are loo
 STEM_POINTS, STEM_REACH = 40, 0.2  # from 1.1 to 1.6 m up, that make a stem; m from its middle that are of it
 MIDDLE = ((APRON - 0.5) * CELL + SIDE / 2) * (1 + 1j)
 YARD, TALL = 9 + 5.3j, 0.6  # m from there to a corner of the walls, along and across the way; m of headroom
+LITTER = 0.2  # m up to which what lies against a stem is no part of it
 #: Each case's step_height and runs. Weeds cover the plot, and a lidar cannot tell that they would give way.
 STEPS = {"default": (Parameters().step_height, 8), "over_weeds": (0.3, 20)}
 
@@ -57,7 +58,7 @@ def plot() -> Plot:
 
     breast = places[(heights > 1.1) & (heights < 1.6)]
     middles = breast[(np.abs(breast[:, None] - breast) < STEM_REACH).sum(axis=1) >= STEM_POINTS]
-    low = places[(heights > 0.1) & (heights < 0.6)]
+    low = places[(heights > LITTER) & (heights < TALL)]
     stems = low[np.abs(low[:, None] - middles[::5]).min(axis=1) < STEM_REACH / 2]
     kept = (heights > 2 * GRAIN) & (heights < 2.5)
     return Plot(ground, places[kept], z[kept], heights[kept], stems)

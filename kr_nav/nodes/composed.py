@@ -1,11 +1,34 @@
-"""All three nodes in one process, which then holds Python, numpy and ROS only once."""
+"""The three nodes' work in one controller_node, which decodes and levels each message only once."""
 
 from __future__ import annotations
 
-from kr_nav.nodes.awareness import AwarenessNode
+from sensor_msgs.msg import LaserScan, PointCloud2
+
+from kr_nav.nodes.base import DETECTIONS, MESSAGES, OBSTACLES, sensor_qos
+from kr_nav.nodes.clouds import to_cloud
 from kr_nav.nodes.controller import ControllerNode
-from kr_nav.nodes.lidar import LidarNode
 from kr_nav.nodes.spin import spin
+from kr_nav.pipeline import Pipeline
+from kr_nav.sensing.readings import Cloud, Scan
+
+
+class ComposedNode(ControllerNode):
+    def listen_for_obstacles(self) -> None:
+        self._pipeline = Pipeline(self.inputs)
+        self._controller = self._pipeline.controller
+        self._outputs = [self.create_publisher(PointCloud2, topic, 5) for topic in (DETECTIONS, OBSTACLES)]
+        self._kind = kind = Cloud if self.inputs.lidar.topic == Cloud.topic else Scan
+        self.inbox.subscribe(MESSAGES[kind], kind.topic, self._on_sweep, sensor_qos(1))
+
+    def _on_sweep(self, message: LaserScan | PointCloud2) -> None:
+        pipeline = self._pipeline
+        if not pipeline.take(self._kind.of(message), self.now):
+            return
+        self._obstacles = pipeline.obstacles.ellipses
+        for publisher, shapes in zip(self._outputs, (pipeline.detections, pipeline.obstacles)):
+            if publisher.get_subscription_count():
+                publisher.publish(to_cloud(shapes.ellipses, message.header.stamp, self.frame))
+
 
 if __name__ == "__main__":
-    raise SystemExit(spin(ControllerNode, AwarenessNode, LidarNode))
+    raise SystemExit(spin(ComposedNode))

@@ -49,17 +49,20 @@ class ControllerNode(CoreNode):
         self._reported = -math.inf
         self._is_simulated = self.get_parameter("use_sim_time").value
 
-        self.listen_to_lidar()
+        self.listen_for_obstacles()
         self.listen(Fix, sensor_qos(5))
         self.listen(Goal, _GOAL_QOS)
         self.listen(Sample, sensor_qos(1))
-        self.inbox.subscribe(PointCloud2, OBSTACLES, self._on_obstacles, sensor_qos(1))
         self.create_service(SetBool, "kr_nav/enable", self._on_enable)
         self.create_service(Trigger, "kr_nav/reset", self._on_reset)
         # A timer on the system's clock would sleep through a step back, with the last command standing.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(PERIOD, self._on_tick, clock=self.get_clock() if self._is_simulated else steady)
         self.create_timer(HEARTBEAT, self._on_heartbeat, clock=steady)
+
+    def listen_for_obstacles(self) -> None:
+        self.listen_to_lidar()
+        self.inbox.subscribe(PointCloud2, OBSTACLES, self._on_obstacles, sensor_qos(1))
 
     def stop(self) -> None:
         # A robot that has left cmd_vel to a joystick must not snatch it back on the way out.

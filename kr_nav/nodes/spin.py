@@ -1,4 +1,4 @@
-"""Run nodes so that they can still speak after Ctrl-C."""
+"""Run a node so that it can still speak after Ctrl-C."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ RINGING = 0.1  # s between calls to an executor that has not yet stopped
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
-def spin(*makers: Callable[[], CoreNode]) -> int:
+def spin(make: Callable[[], CoreNode]) -> int:
     """rclpy's own signal handlers close the context before a stop could be sent, so these replace them."""
     caught: list[int] = []
     bell, wire = socket.socketpair()
@@ -31,12 +31,12 @@ def spin(*makers: Callable[[], CoreNode]) -> int:
         signal.signal(number, lambda number, frame: caught.append(number))
     try:
         initialise()
-        nodes = [make() for make in makers]
+        node = make()
     except (InputError, ParameterException) as error:
         cure = "" if isinstance(error, InputError) else "; give a value of the expected type"
         print(f"kr_nav: {error}{cure}", file=sys.stderr)
         return 2
-    alarm, is_done = nodes[0].create_guard_condition(lambda: None), threading.Event()
+    alarm, is_done = node.create_guard_condition(lambda: None), threading.Event()
 
     def wake() -> None:
         """Python runs no handler while the executor sleeps, so a signal must rouse that."""
@@ -48,20 +48,17 @@ def spin(*makers: Callable[[], CoreNode]) -> int:
     (waker := threading.Thread(target=wake, daemon=True)).start()
     try:
         executor = SingleThreadedExecutor()
-        for node in nodes:
-            executor.add_node(node)
+        executor.add_node(node)
         while not caught:
             executor.spin_once()
     finally:
-        for node in nodes:
-            node.stop()
+        node.stop()
         for number in _SIGNALS:  # Python drops its handlers as it exits, and a second Ctrl-C may come then
             signal.signal(number, signal.SIG_IGN)
         is_done.set()
         wire.send(b"0")
         waker.join()
-        for node in nodes:
-            node.destroy_node()
+        node.destroy_node()
         rclpy.shutdown()
     return 0
 

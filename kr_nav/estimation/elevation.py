@@ -72,11 +72,11 @@ class ElevationMap:
         parameters: Parameters,
     ) -> None:
         """`height` and `lever` are the robot's own. `mount_doubt` bounds the error in its IMU's slope."""
-        mount, heights = sweep.above_ground()
-        close = max(math.sqrt(2 * mount / SHARPEST), parameters.robot_radius + CLOSE)
         if parameters.lidar_input == Cloud.topic:
             points, heights, surfaces = sweep.ground[:, 0] + 1j * sweep.ground[:, 1], sweep.ground[:, 2], None
         else:
+            mount, heights = sweep.above_ground()
+            close = max(math.sqrt(2 * mount / SHARPEST), parameters.robot_radius + CLOSE)
             beams, surfaces, boulders = surfaces_of(sweep)
             points, heights = sweep.points[beams], heights[beams]
             # A row of trunks looks like one surface from afar, and like none from beside it.

@@ -21,6 +21,7 @@ SUREST_PLACE = 1 / 0.015**2
 ALIKE = 8  # views of one quality that count as independent
 UNLIKE, UNLIKE_SHARE = 0.06, 0.3  # m, and share of its size, by which two views of a body may differ
 BOULDER_SHIFT = 0.7  # share of its size by which two guesses at a boulder's back may move its centre
+PIECED = 3  # sweeps between the fits of a boulder's rim, which are dear and change little
 ROUND = 0.02  # share of its size; a body stretched by less is a circle
 
 
@@ -35,7 +36,7 @@ class Awareness:
         self.memory = Ellipses.of()  # in the track frame
         self._misses: dict[int, float] = {}
         self._rims, self._steep = Rims(), SteepGround()
-        self._next_id = 0
+        self._next_id = self._views = 0
         self._epoch = self.inputs.epoch
 
     def update(self, detections: Shapes) -> Shapes:
@@ -79,10 +80,13 @@ class Awareness:
 
     def _improve(self, slots: Array, views: Ellipses, robot: complex) -> None:
         known, sweep = self.memory[slots], self.inputs.sweep
-        large = np.flatnonzero(np.maximum(known.a, views.a) > LARGE)
-        if sweep is not None and len(large):
+        is_large = np.maximum(known.a, views.a) > LARGE
+        self._views += 1
+        if is_large.any() and self._views % PIECED:
+            slots, known, views = slots[~is_large], known[~is_large], views[~is_large]
+        elif is_large.any() and sweep is not None:
             returns = sweep.pose.to_world(sweep.points[sweep.hit])
-            for one in large[:, None]:
+            for one in np.flatnonzero(is_large)[:, None]:
                 views.put(one, self._rims.complete(known.id[one[0]], views[one], returns))
         self.memory.put(slots, _refine(known, views, robot))
 

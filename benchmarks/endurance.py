@@ -8,7 +8,6 @@ import math
 import pickle
 import resource
 from dataclasses import replace
-from unittest.mock import patch
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from kr_nav.sim.scenario import Lidar, Start
 from kr_nav.sim.world import build_world
 
 HOUR, STRETCH = 3600, 600  # s, and for each row
-MIDDLE, FENCE = (140.0, 140.0), 100.0  # m; the robot is kept on the survey
+MIDDLE, FENCE = (88.0, 140.0), 80.0  # m; the robot is kept on the survey
 
 
 class Wandering(Hill):
@@ -53,8 +52,8 @@ def main() -> None:
         lidar=Lidar(model=parser.parse_args().lidar),
         parameters=Parameters(fence_radius=FENCE),
     )
-    with patch.dict(OBJECTIVES, hill=Wandering):
-        climb = LocalClimb(build_world(scenario))
+    OBJECTIVES["hill"] = Wandering
+    climb = LocalClimb(build_world(scenario))
     pipeline, simulator, core, world, ends = climb.pipeline, climb.simulator, [], [], []
     pipeline.take, pipeline.step = running.timed(pipeline.take, core), running.timed(pipeline.step, core)
     simulator.step = running.timed(simulator.step, world)

@@ -12,6 +12,8 @@ import numpy as np
 
 from kr_nav.arrays import Array
 
+EARTH, FLATTENING = 6_378_137.0, 1 / 298.257223563  # of WGS 84: m of radius, and a share
+
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]  # x, y, z, w, as in ROS
 

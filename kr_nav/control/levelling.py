@@ -17,8 +17,7 @@ AGAIN = 10.0  # m from a turn, beyond which the top gets another
 SPEED, OVERRUN = 1.5, 0.3  # rad/s, and the rad that stopping adds
 WALKED, CRAMPED = 0.05, 0.3  # m that a gap shrinks in the turn, and to under how much, to break it off
 TOUCHING = 0.035  # m; a gap from which half as much counts, and from which it dares turn no further
-STEADY = 3  # steps, and so two scans, that must both show that
-FACE = 2  # range noises behind the nearest return
+STEADY = 6  # steps, and so three scans, over which the gap is averaged
 ASIDE, MOST_ASIDE = 1.2, 3  # m that it then moves away before it turns again, and how often
 
 
@@ -29,7 +28,7 @@ class LevellingTurn:
         self.place: complex | None = None  # of the last turn
         self.is_under_way = False
         self._yaw = 0.0  # at which it began
-        self._gap = 0.0  # the widest that the gap to the nearest face has been since
+        self._gap = 0.0  # the widest that the gap to the nearest return has been since
         self._gaps: deque[float] = deque(maxlen=STEADY)
         self._asides: list[Waypoint] = []
         self._doubtful = 0.0
@@ -56,7 +55,7 @@ class LevellingTurn:
             return None
         gap, away = _nearest(observation)
         self._gaps.append(gap)
-        if self._is_walking(observation, gap := max(self._gaps)):
+        if self._is_walking(observation, gap := sum(self._gaps) / len(self._gaps)):
             if gap < TOUCHING or len(self._asides) == MOST_ASIDE:
                 return Motion(State.BLOCKED, "it slides towards something whenever it turns on the spot")
             self._asides.append(Waypoint(pose.position + ASIDE * away, "moving to where it has room to turn"))
@@ -77,10 +76,9 @@ class LevellingTurn:
 
 
 def _nearest(observation: Observation) -> tuple[float, complex]:
-    """The gap to the nearest face, which is steadier than its nearest return; and the way away from it."""
-    offsets, parameters = observation.returns - observation.pose.position, observation.parameters
+    """The gap to the nearest return, and the way away from it."""
+    offsets = observation.returns - observation.pose.position
     if not len(offsets):
         return CRAMPED + WALKED, 0j
-    gaps = np.abs(offsets) - parameters.robot_radius
-    face = gaps[gaps < gaps.min() + FACE * parameters.range_noise]
-    return float(face.mean()), -unit(complex(offsets[gaps.argmin()]))
+    nearest = complex(offsets[np.abs(offsets).argmin()])
+    return abs(nearest) - observation.parameters.robot_radius, -unit(nearest)

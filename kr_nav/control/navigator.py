@@ -38,7 +38,7 @@ class Navigator:
     def __init__(self) -> None:
         self._follower: BoundaryFollower | None = None
         self._following = False
-        self._stalls: list[complex] = []
+        self._stalls: list[tuple[complex, int]] = []  # where, and which side was taken
         self._shut_in = complex(math.inf)  # the stall from which a way round last closed on itself
         self._progress, self._slide = Progress(), Slide()
 
@@ -71,13 +71,13 @@ class Navigator:
         if follower and not follower.lost and abs(place - follower.stall) < SAME_PLACE:
             follower.resume(observation)
         else:
-            tries = sum(abs(place - stall) < SAME_PLACE for stall in self._stalls)
-            if tries >= TRIES:
+            tried = [side for stall, side in self._stalls if abs(place - stall) < SAME_PLACE]
+            if len(tried) >= TRIES:
                 return False
             kept = follower.side if follower and abs(place - follower.place) < SAME_BOUNDARY else 0
-            self._stalls = [*self._stalls[-200:], place]
-            side = self._slide.side or _nearer_end(observation, kept)
-            self._follower = BoundaryFollower(observation, side * (-1) ** tries, stricter=tries)
+            side = -tried[-1] if tried else self._slide.side or _nearer_end(observation, kept)
+            self._stalls = [*self._stalls[-200:], (place, side)]
+            self._follower = BoundaryFollower(observation, side, stricter=len(tried))
         self._following = True
         return True
 

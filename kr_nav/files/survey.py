@@ -11,9 +11,9 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.errors import InputError
+from kr_nav.geometry import EARTH, FLATTENING
 
 MOST_CELLS = 150_000_000
-EARTH, FLATTENING = 6_378_137.0, 1 / 298.257  # m, and a share: WGS 84
 WEB_MERCATOR = 3857  # its EPSG code
 LOWEST, HIGHEST = -990.0, 9000.0  # m; a height outside these is a mark for no data
 

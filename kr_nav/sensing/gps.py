@@ -7,13 +7,12 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from kr_nav.geometry import Pose, dot, rotation, slope_of
+from kr_nav.geometry import EARTH, FLATTENING, Pose, dot, rotation, slope_of
 from kr_nav.sensing.readings import Fix, Unusable, require_finite
 from kr_nav.sensing.repeats import Repeats
 
 USUAL_SIGMA, RTK_SIGMA = 3.0, 0.05  # m, where the receiver gives none
 GBAS_FIX = 2  # NavSatStatus for a fix with ground-based corrections, as RTK's are reported
-RADIUS, FLATTENING = 6_378_137.0, 1 / 298.257223563  # of WGS 84
 SAME_PLACE = 0.05  # m
 RECENT = 12  # fixes over which their scatter is measured, and a place is averaged
 
@@ -71,6 +70,6 @@ class Gps:
         bulge = 1 - squared * math.sin(latitude) ** 2
         east = math.radians((fix.longitude - origin.longitude + 180) % 360 - 180) * math.cos(latitude)
         north = math.radians(fix.latitude - origin.latitude) * (1 - squared) / bulge
-        position = RADIUS / math.sqrt(bulge) * complex(east, north)
+        position = EARTH / math.sqrt(bulge) * complex(east, north)
         is_new = self._repeats.take(position.real + math.pi * position.imag, fix.stamp)
         return position if is_new else None  # a receiver may hold its place, or only ever give a height

@@ -19,15 +19,16 @@ from kr_nav.geometry import Pose
 )
 def test_a_base_that_walks_towards_a_trunk_as_it_turns_breaks_off(gaps, words):
     arrival, on_top = Arrival(Navigator, may_level=True), observation(minimum=0j)
-    for index, gap in enumerate(np.repeat(gaps, 3)):
+    for index, gap in enumerate(np.repeat(gaps, 6)):
         trunk = np.array([on_top.parameters.robot_radius + gap + 0j])
         motion = arrival.steer(replace(on_top, pose=Pose(0j, 0.1 * index), returns=trunk, linear=0.0))
     assert words in motion.reason
 
 
-def test_one_noisy_return_on_a_near_trunk_is_no_slide():
+@pytest.mark.parametrize("seed", range(20))
+def test_range_noise_beside_a_near_trunk_is_no_slide(seed):
     arrival, on_top = Arrival(Navigator, may_level=True), observation(minimum=0j)
-    for index, least in enumerate(np.repeat([0.06, 0.06, 0.06, 0.02], 2)):
-        face = (on_top.parameters.robot_radius + np.array([0.06, least, 0.06])) * np.exp([-0.2j, 0, 0.2j])
-        motion = arrival.steer(replace(on_top, pose=Pose(0j, 0.5 * index), returns=face, linear=0.0))
-    assert "turning once" in motion.reason
+    for index, gap in enumerate(np.random.default_rng(seed).normal(0.04, 0.007, 40).repeat(2)):
+        trunk = np.array([on_top.parameters.robot_radius + gap + 0j])
+        motion = arrival.steer(replace(on_top, pose=Pose(0j, 0.07 * index), returns=trunk, linear=0.0))
+        assert "turning once" in motion.reason

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from observations import observation
@@ -6,6 +8,7 @@ from kr_nav.control.arrival import remaining
 from kr_nav.control.decision import State
 from kr_nav.control.free_space import FreeSpace
 from kr_nav.control.navigator import Navigator
+from kr_nav.geometry import Pose
 
 
 def test_the_free_run_ends_on_the_inflated_trunk():
@@ -34,6 +37,14 @@ def test_at_the_bottom_of_a_cup_it_turns_to_follow_the_boundary():
     motion = Navigator().steer(observation(cup))
     assert motion.state is State.ESCAPING
     assert motion.direction.real < 0
+
+
+@pytest.mark.parametrize(("side", "hand"), [(1, "right"), (-1, "left")])
+def test_it_keeps_on_along_a_wall_that_has_turned_it_far_aside(side, hand):
+    navigator, cup = Navigator(), 0.6 * np.exp(1j * np.linspace(-1.9, 1.9, 9))
+    for y in np.arange(-3, 0, 0.5):
+        navigator.steer(replace(observation(), pose=Pose(1j * side * y)))
+    assert navigator.steer(observation(cup)).reason == f"following the boundary on its {hand}"
 
 
 def test_beside_a_boulder_on_the_minimum_only_the_near_side_has_arrived():

@@ -106,3 +106,18 @@ def test_set_down_past_the_tilt_limit_it_leaves_only_if_it_is_just_past(tmp_path
     result = LocalClimb(build_world(replace(scenario, parameters=Parameters(max_tilt=limit)))).run()
     assert (result.state, "max_tilt" in result.reason) == (state, True)
     assert (result.end[0] < 15.8) == (state == "driving")
+
+
+@pytest.mark.parametrize(("length", "state"), [(1.2, "driving"), (30.0, "blocked")])
+def test_set_down_on_a_bank_it_leaves_if_a_3d_lidar_shows_gentler_ground_below(tmp_path, length, state):
+    np.savetxt(tmp_path / "ground.csv", 0.3 * length * np.tanh(X / length) + 10, "%.4f", ",")
+    scenario = replace(
+        BARE,
+        time_limit=2,
+        terrain=Terrain(grid=str(tmp_path / "ground.csv"), cell=0.5, origin=(X.min(), Y.min())),
+        start=Start((0, 0)),
+        lidar=Lidar(model="rings16", beams=360),
+        parameters=Parameters(max_tilt=math.atan(0.3) - math.radians(3.5)),
+    )
+    result = LocalClimb(build_world(scenario)).run()
+    assert (result.state, "max_tilt" in result.reason) == (state, True)

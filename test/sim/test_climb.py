@@ -1,9 +1,10 @@
+import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from benchmarks.cases import BARE, CASES, ROUND, STANDS
+from benchmarks.cases import BARE, CASES, ROUND, STANDS, Stage
 from benchmarks.forests import ends_well
 from benchmarks.trunks import trunk_errors
 from kr_nav.control.controller import PERIOD
@@ -72,3 +73,11 @@ def test_the_papers_law_stays_in_a_cup_that_the_default_law_leaves():
     scenario = replace(CASES["cup_of_trunks"][0](1), parameters=Parameters(law="paper"), time_limit=90)
     result = LocalClimb(build_world(scenario)).run()
     assert result.distance_to_summit_m > 3 and result.state != "arrived" and not result.contacts
+
+
+def test_a_ring_is_gone_round_both_ways_before_it_counts_as_shut():
+    stage, reasons = Stage(1), set()
+    scenario = stage.scenario(8, obstacles=stage.arc(8, 1.5, 0, math.tau))
+    result = LocalClimb(build_world(scenario)).run(lambda frame: reasons.add(frame.reason))
+    assert (result.state, "closes on itself" in result.reason) == ("blocked", True)
+    assert {f"following the boundary on its {hand}" for hand in ("left", "right")} <= reasons

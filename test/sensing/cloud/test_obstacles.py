@@ -87,8 +87,25 @@ def test_a_ditch_or_a_drop_bars_the_way_from_its_lip(tmp_path, model, degrees, w
     assert scene.gaps(-0.7)[0] > 0.3
 
 
+@pytest.mark.parametrize("slope", [0.13, 0.19])
+def test_so_does_a_pit_of_which_only_the_far_wall_shows(tmp_path, slope):
+    pit = Ditch((2.5, -10.0, 2.5, 10.0), 5.0, 1.0)
+    scene = on_profile(tmp_path, lambda x: slope * x - 0.015 * x**2, ditches=(pit,))
+    scene.drive(-3.5 + 0j, -0.7 + 0j)
+    assert is_barred(scene, 0.0)
+
+
+def test_weeds_under_step_height_are_no_lips():
+    random = np.random.default_rng(0)
+    places, heights = random.uniform(-4, 4, (150, 2)).tolist(), random.uniform(0.1, 0.25, 150).tolist()
+    weeds = tuple(Log((x, y, x + 0.1, y), height, 0.06) for (x, y), height in zip(places, heights))
+    scene = CloudScene(parameters={"step_height": 0.3}, logs=weeds)
+    scene.drive(-3 + 0j, 0j)
+    assert not len(scene.obstacles)
+
+
 @both_lidars
-def test_so_does_a_cliff_from_which_nothing_returns(tmp_path, model):
+def test_a_cliff_from_which_nothing_returns_bars_the_way(tmp_path, model):
     scene = on_profile(
         tmp_path, lambda x: 0.05 * x, model, ditches=(Ditch((50.0, -60.0, 50.0, 60.0), 100.0, 40.0),)
     )
@@ -111,6 +128,7 @@ PROFILES = {
     "a slope just under the tilt limit": lambda x: 0.57 * x,
     "the foot of a steep slope": lambda x: 0.5 * np.maximum(x, 0),
     "a round crest": lambda x: -0.5 * np.hypot(x, 3),
+    "a knoll that bends by 20° in a metre": lambda x: -0.15 * x - 0.25 * np.hypot(x, 0.7),
     "a sharp crest onto a plateau": lambda x: 0.35 * np.minimum(x, 0),
     "a bench": lambda x: 0.18 * (np.minimum(x, 0) + np.maximum(x - 6, 0)),
     "a gentle way down": lambda x: -0.15 * np.maximum(x, 0),

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import argparse
-import os
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from benchmarks import running, trials
 from benchmarks.cases import stand
 from benchmarks.peer_laws import BarrierQp, Mppi
-from benchmarks.running import FIRST_SEED, timed
+from benchmarks.running import timed
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.paper_law import PaperLaw
 from kr_nav.sim.climb import LocalClimb
@@ -63,7 +62,7 @@ def drive(name: str, law: str, settings: dict[str, float], seed: int) -> Run:
     return Run(result, (sum(steps) - sum(steers)) / len(steps) + np.mean(steers), np.mean(steers))
 
 
-def row(label: str, runs: list[Run], ours: list[Run]) -> str:
+def cells(runs: list[Run], ours: list[Run]) -> list[object]:
     both = [
         (run.result, our.result) for run, our in zip(runs, ours) if run.result.success and our.result.success
     ]
@@ -71,12 +70,15 @@ def row(label: str, runs: list[Run], ours: list[Run]) -> str:
     theirs, mine = (
         np.mean([[result.duration_s for result in pair] for pair in both], axis=0) if both else (np.nan,) * 2
     )
-    return (
-        f"| {label} | {sum(run.result.success for run in runs)} of {len(runs)}"
-        f" | {sum(run.result.contacts for run in runs)} | {path:.1f} | {theirs:.1f} | {mine / theirs:.3f}"
-        f" | {1e3 * np.mean([run.step for run in runs]):.2f}"
-        f" | {1e3 * np.mean([run.law for run in runs]):.2f} |"
-    )
+    return [
+        trials.arrivals([run.result for run in runs]),
+        sum(run.result.contacts for run in runs),
+        f"{path:.1f}",
+        f"{theirs:.1f}",
+        f"{mine / theirs:.3f}",
+        f"{1e3 * np.mean([run.step for run in runs]):.2f}",
+        f"{1e3 * np.mean([run.law for run in runs]):.2f}",
+    ]
 
 
 def main() -> None:
@@ -84,28 +86,21 @@ def main() -> None:
     parser.add_argument(
         "--tune", metavar="LAW", help="try its settings on development seeds of the densest stand"
     )
-    parser.add_argument("--runs", type=int, default=20)
-    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    running.add_arguments(parser, STANDS)
     arguments = parser.parse_args()
+    entries = [(law, tried[0]) for law, tried in SETTINGS.items()]
     if arguments.tune:
-        stands, first = STANDS[-1:], 0
-        entries = [("kr_nav", {}), *((arguments.tune, settings) for settings in SETTINGS[arguments.tune])]
-    else:
-        stands, first = STANDS, FIRST_SEED
-        entries = [(law, tried[0]) for law, tried in SETTINGS.items()]
-    print("| Stand | Law | Success | Contacts | Path, m | Time, s | Ours ÷ this | Step, ms | Law, ms |")
-    print("|---" * 9 + "|")
-    with ProcessPoolExecutor(arguments.jobs) as pool:
-        for name in stands:
-            ours: list[Run] = []
-            for law, settings in entries:
-                runs = list(
-                    pool.map(partial(drive, name, law, settings), range(first, first + arguments.runs))
-                )
-                ours = ours or runs
-                print(
-                    row(f"{name} | {law}{f' {settings}' if arguments.tune else ''}", runs, ours), flush=True
-                )
+        arguments.cases, arguments.first_seed = STANDS[-1:], 0
+        entries[1:] = [(arguments.tune, settings) for settings in SETTINGS[arguments.tune]]
+    row = running.table(
+        "Stand", "Law", "Success", "Contacts", "Path, m", "Time, s", "Ours ÷ this", "Step, ms", "Law, ms"
+    )
+    for name in arguments.cases or STANDS:
+        ours: list[Run] = []
+        for law, settings in entries:
+            runs = running.each_seed(partial(drive, name, law, settings), 20, arguments)
+            ours = ours or runs
+            row(name, f"{law} {settings}" if arguments.tune else law, *cells(runs, ours))
 
 
 if __name__ == "__main__":

@@ -35,10 +35,14 @@ ABOARD = 1.0  # m from the base
 _BACKWARDS = "header.stamp runs backwards; check that only one node publishes this topic"
 
 
+def _without_tf(parent: str, child: str) -> None:
+    return None
+
+
 class Inputs:
     """Takes readings, never raises, and keeps the latest that could be used."""
 
-    def __init__(self, parameters: Parameters, lookup: Lookup = lambda parent, child: None) -> None:
+    def __init__(self, parameters: Parameters, lookup: Lookup = _without_tf) -> None:
         self.parameters, self._lookup = parameters, lookup
         self.epoch = 0  # counts resets: whoever keeps state in the track frame must drop it when this changes
         self.streams, self._rewound = Streams(-math.inf), -math.inf

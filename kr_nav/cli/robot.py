@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_robot_arguments(parser)
     parser.add_argument("--use-sim-time", action="store_true", help="take the time from /clock")
     parser.add_argument(
-        "--composed", action="store_true", help="do all three's work in one node, for half the CPU and memory"
+        "--composed", action="store_true", help="do all three's work in one node, to save CPU and memory"
     )
 
 

@@ -88,13 +88,13 @@ def ranges_to_plot(origin: np.ndarray, rays: np.ndarray) -> np.ndarray:
     return depths[column * COLUMNS + row]
 
 
-def has_way(start: complex, goal: complex, step_height: float, radius: float) -> bool:
-    """Within the plot, past all that stands between a step and the robot's height."""
+def has_way(start: complex, goal: complex, way: complex, step_height: float, radius: float) -> bool:
+    """Within the yard, which runs along `way`, past all that stands between a step and the robot's height."""
     standing = plot().places[(plot().heights > step_height) & (plot().heights < TALL)]
     is_open = np.ones((round(2 * MIDDLE.real / GRAIN),) * 2, dtype=bool)
     is_open[_cells(standing)] = False
     places = GRAIN * np.add.outer(np.arange(len(is_open)), 1j * np.arange(len(is_open)))
-    aside = np.abs(((places - MIDDLE) / _way(goal - start)).imag)
+    aside = np.abs(((places - MIDDLE) / way).imag)
     parts, _ = ndimage.label(
         ndimage.distance_transform_edt(is_open & (aside < YARD.imag)) * GRAIN > radius + MARGIN
     )
@@ -103,10 +103,6 @@ def has_way(start: complex, goal: complex, step_height: float, radius: float) ->
 
 def _cells(places: Any) -> tuple[np.ndarray, np.ndarray]:
     return np.round(np.real(places) / GRAIN).astype(int), np.round(np.imag(places) / GRAIN).astype(int)
-
-
-def _way(offset: complex) -> complex:
-    return 1j ** round(np.angle(offset) / (math.pi / 2))
 
 
 def trial(step_height: float, seed: int) -> tuple[Result, bool, float]:
@@ -135,7 +131,7 @@ def trial(step_height: float, seed: int) -> tuple[Result, bool, float]:
     radius = world.robot.radius
     return (
         result,
-        has_way(start, goal, step_height, radius),
+        has_way(start, goal, way, step_height, radius),
         np.abs(plot().stems[:, None] - track).min() - radius,
     )
 

@@ -54,7 +54,7 @@ class Retreat:
 
 def _eases_below(sweep: Sweep, max_tilt: float) -> bool:
     """Does a 3-D lidar show ground straight downhill, and none that lies steeply below the robot?"""
-    places, heights = sweep.ground[:, 0] + 1j * sweep.ground[:, 1], sweep.ground[:, 2]
+    places, heights = sweep.ground_points()
     down = dot(places, -unit(sweep.slope))
     is_below = (np.abs(places) < 2 * DOWNHILL) & (down > ABREAST * np.abs(places))
     return bool(is_below.any() and (-heights < math.tan(max_tilt) * down)[is_below].all())

@@ -73,7 +73,7 @@ class ElevationMap:
     ) -> None:
         """`height` and `lever` are the robot's own. `mount_doubt` bounds the error in its IMU's slope."""
         if parameters.lidar_input == Cloud.topic:
-            points, heights, surfaces = sweep.ground[:, 0] + 1j * sweep.ground[:, 1], sweep.ground[:, 2], None
+            (points, heights), surfaces = sweep.ground_points(), None
         else:
             mount, heights = sweep.above_ground()
             close = max(math.sqrt(2 * mount / SHARPEST), parameters.robot_radius + CLOSE)

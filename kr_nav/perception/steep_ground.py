@@ -76,7 +76,7 @@ class SteepGround:
 
     def _see(self, sweep: Sweep, steepest: float, inflation: float) -> None:
         """Fit a plane to the ground round each return."""
-        points, heights = sweep.ground[:, 0] + 1j * sweep.ground[:, 1], sweep.ground[:, 2]
+        points, heights = sweep.ground_points()
         near = np.abs(points) < SEEN_TO + PATCH
         points, heights = points[near], heights[near]
         middles = points[(np.abs(points) > SEEN_FROM) & (np.abs(points) < SEEN_TO)]

@@ -58,6 +58,10 @@ class Sweep:
     clutter: float = 0.0  # share of the beams, lately, with a near return that was gone at once
     is_blinded: bool = False  # that is too many to see through
 
+    def ground_points(self) -> tuple[Array, Array]:
+        """`ground` as places and their heights."""
+        return self.ground[:, 0] + 1j * self.ground[:, 1], self.ground[:, 2]
+
     def above_ground(self) -> tuple[float, Array]:
         """The lidar's height, or a usual one if it has been given none; and `heights` to suit."""
         mount = self.lidar_height if self.lidar_height > UNMOUNTED else USUAL_HEIGHT

@@ -49,23 +49,25 @@ class Awareness:
         seen = seen[seen.within(parameters.awareness_range + BEYOND, pose.position)]
         slots = self.memory.within(parameters.awareness_range + BEYOND, pose.position)
 
-        old, new = _match(self.memory[slots], seen)
+        nearby = self.memory[slots]
+        old, new = _match(nearby, seen)
         if len(old):
             self._improve(slots[old], seen[new], pose.position)
-        self._rims.keep(self.memory.id[slots])
-        unseen = np.delete(slots, old)
+        self._rims.keep(nearby.id)
+        unseen = slots[_others(old, len(slots))]
         gone = self._forgotten(unseen)
-        fresh = seen[np.delete(np.arange(len(seen)), new)]
+        fresh = seen[_others(new, len(seen))]
         fresh = fresh[fresh.within(parameters.awareness_range, pose.position)]
         if self.inputs.sweep is not None and self.inputs.sweep.is_blinded:
             fresh = fresh[:0]  # the robot waits, and chance would fence it in meanwhile
         if len(fresh):
             fresh = fresh[fresh.distance(pose.position)[:, 0] <= parameters.awareness_range]
-            fresh = fresh[~_covered(fresh, self.memory[np.setdiff1d(slots, unseen[gone])])]
+            fresh = fresh[~_covered(fresh, self.memory[np.concatenate([slots[old], unseen[~gone]])])]
 
         # A fuller view swallows the scraps and copies that earlier ones left.
-        present = Ellipses.join(fresh, self.memory[slots[old]])
-        heirs = _holders(self.memory[unseen], present)
+        heirs = np.zeros(0, dtype=int)
+        if len(unseen):
+            heirs = _holders(self.memory[unseen], Ellipses.join(fresh, self.memory[slots[old]]))
         self._admit(fresh, unseen, heirs, dropped=unseen[gone | (heirs >= 0)])
         if len(self.memory) > parameters.max_obstacles:
             nearest = np.argpartition(np.abs(self.memory.center - pose.position), parameters.max_obstacles)
@@ -108,27 +110,27 @@ class Awareness:
         self._next_id += len(fresh)
         inherited = (heirs >= 0) & (heirs < len(fresh))
         np.minimum.at(ids, heirs[inherited], self.memory.id[unseen[inherited]])
-        kept = (
-            Ellipses(*[np.delete(c, dropped) for c in self.memory.columns()]) if len(dropped) else self.memory
-        )
+        kept = self.memory[_others(dropped, len(self.memory))] if len(dropped) else self.memory
         self.memory = Ellipses.join(kept, fresh.numbered(ids))
+
+
+def _others(indices: Array, count: int) -> Array:
+    """A mask of all but these."""
+    return np.bincount(indices, minlength=count) == 0
 
 
 def _match(known: Ellipses, seen: Ellipses) -> tuple[Array, Array]:
     """Indices of the pairs of whole bodies that are each other's best likeness."""
-    old, new = np.flatnonzero(known.weight), np.flatnonzero(seen.weight)
+    old, new = known.weight.nonzero()[0], seen.weight.nonzero()[0]
     if not len(old) or not len(new):
         return old[:0], new[:0]
-    a, b = known.a[old, None], known.b[old, None]
+    a, b, new_a, new_b = known.a[old, None], known.b[old, None], seen.a[new], seen.b[new]
     apart = np.abs(known.center[old, None] - seen.center[new])
-    unlike = np.maximum(np.abs(a - seen.a[new]), np.abs(b - seen.b[new]))
-    alike = (apart < GATE + np.minimum(b, seen.b[new]) / 2) & (unlike < UNLIKE + UNLIKE_SHARE * a)
-    larger = np.maximum(a, seen.a[new])
-    alike |= (
-        (larger > LARGE)
-        & (apart < BOULDER_SHIFT * larger)
-        & (np.minimum(a, seen.a[new]) > UNLIKE_SHARE * larger)
-    )
+    unlike = np.maximum(np.abs(a - new_a), np.abs(b - new_b))
+    alike = (apart < GATE + np.minimum(b, new_b) / 2) & (unlike < UNLIKE + UNLIKE_SHARE * a)
+    larger = np.maximum(a, new_a)
+    if (is_large := larger > LARGE).any():
+        alike |= is_large & (apart < BOULDER_SHIFT * larger) & (np.minimum(a, new_a) > UNLIKE_SHARE * larger)
     cost = np.where(alike, apart + unlike, np.inf)
     rows, best = np.arange(len(old)), cost.argmin(axis=1)
     mutual = alike[rows, best] & (cost.argmin(axis=0)[best] == rows)
@@ -150,9 +152,8 @@ def _refine(old: Ellipses, new: Ellipses, robot: complex) -> Ellipses:
     # Views from one place share their errors, so many poor ones must not outweigh the first good one.
     weight = np.minimum(old.weight + new.weight, np.maximum(old.weight, ALIKE * new.weight))
     center = old.center + pull * (center - old.center)
-    return Ellipses(
-        center, size + np.abs(stretch), size - np.abs(stretch), np.angle(stretch) / 2, weight, old.id
-    )
+    excess = np.abs(stretch)
+    return Ellipses(center, size + excess, size - excess, np.angle(stretch) / 2, weight, old.id)
 
 
 def _touching(shapes: Ellipses, others: Ellipses) -> tuple[Array, Array, Array]:

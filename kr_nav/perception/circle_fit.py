@@ -11,7 +11,7 @@ from kr_nav.perception.clusters import Clusters
 
 WIDEST = 2.6  # rad that a first guess may subtend, which keeps the lidar outside it
 _PASSES = 2
-_REGULAR = 1e-9 * np.eye(3)
+_REGULAR = 1e-10
 
 
 @dataclass(frozen=True)
@@ -38,24 +38,27 @@ def fit_circles(clusters: Clusters, open_edges: Array, spacing: float, noise: fl
     center = distance * np.exp(1j * (np.angle(edges[0]) + span / 2))
     radius = silhouette = distance * sine
 
-    # Tangency is linear in the unknowns (x, y, r): inward · centre − r = 0. A hidden edge is further out,
+    # A ray that just misses is one more return, whose outward normal is known. A hidden edge is further out,
     # by some share of what is seen.
-    hidden = np.where(open_edges, 0.0, np.minimum(width, 0.5) / 3)
-    inward = clusters.edge_normals(spacing / 2 + hidden)
-    blur = np.hypot(distance * (spacing / 12**0.5 + hidden), noise / 4)
-    tangents = (np.array([inward.real, inward.imag, -np.ones(inward.shape)]) * (noise / blur)).T
-    prior = tangents.transpose(0, 2, 1) @ tangents + _REGULAR
+    hidden = ~open_edges * np.minimum(width, 0.5) / 3
+    outward = -clusters.edge_normals(spacing / 2 + hidden)
+    trust = noise**2 / ((distance * (spacing / 12**0.5 + hidden)) ** 2 + (noise / 4) ** 2)
+    total = clusters.counts + trust[0] + trust[1]
 
-    rows = np.ones((4, len(points)))
     for _ in range(_PASSES):
         offset = points - center[owner]
         length = np.abs(offset) + 1e-12
-        rows[0], rows[1], rows[3] = offset.real / length, offset.imag / length, length - radius[owner]
-        sums = np.add.reduceat(rows[:3, None] * rows, clusters.starts, axis=2).transpose(2, 0, 1)
-        normal = sums[:, :, :3] + prior
-        unknowns = np.array([center.real, center.imag, radius]).T[:, :, None]
-        x, y, r = np.linalg.solve(normal, sums[:, :, 3:] - prior @ unknowns)[:, :, 0].T
-        center, radius = center + (x + 1j * y), radius + r
-    minor = normal[:, 0, 0] * normal[:, 1, 1] - normal[:, 0, 1] ** 2
-    weight = np.linalg.det(normal) / minor / noise**2
+        sums = np.add.reduceat(_moments(offset / length, length - radius[owner]), clusters.starts, axis=1)
+        tangents = trust * _moments(outward, -(outward * center.conj()).real - radius)
+        normal, square, pull, error = (sums + tangents[:, 0] + tangents[:, 1]) / total
+        # The normal equations of n · shift + growth = error, in complex form, with the growth eliminated.
+        size, stretch, pull = 1 + _REGULAR - np.abs(normal) ** 2, square - normal**2, pull - normal * error
+        determinant = size**2 - np.abs(stretch) ** 2
+        shift = 2 * (size * pull - stretch * pull.conj()) / determinant
+        center, radius = center + shift, radius + (error - normal * shift.conj()).real
+    weight = total * determinant / (1 + _REGULAR - np.abs(square) ** 2) / noise**2
     return Circles(center, radius, weight, silhouette, np.abs(points - center[owner]) - radius[owner])
+
+
+def _moments(normals: Array, errors: Array) -> Array:
+    return np.array([normals, normals * normals, normals * errors, errors])

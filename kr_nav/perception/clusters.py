@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,14 +12,16 @@ from kr_nav.sensing.sweep import Sweep
 _FIRST_LAST = np.array([[-1], [1]])
 
 
-@dataclass(frozen=True)
 class Clusters:
     """Runs of returns, laid end to end. Points are relative to the lidar, in the robot frame's axes."""
 
-    points: Array
-    beams: Array  # of each point, in the sweep
-    starts: Array  # of each cluster, in `points`
-    counts: Array
+    def __init__(self, points: Array, beams: Array, starts: Array, counts: Array) -> None:
+        self.points, self.beams = points, beams  # and the beam of each, in the sweep
+        self.starts, self.counts = starts, counts  # of each cluster, in `points`
+        self.owner = np.arange(len(starts)).repeat(counts)
+        self.limits = np.array([starts, starts + counts - 1])  # a row of first points' indices, and of last
+        self.edges = points[self.limits]
+        self.span = np.angle(self.edges[1] * self.edges[0].conj())  # signed, from the first to the last
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -31,28 +31,10 @@ class Clusters:
         members, counts = chosen[self.owner], self.counts[chosen]
         return Clusters(self.points[members], self.beams[members], counts.cumsum() - counts, counts)
 
-    @cached_property
-    def owner(self) -> Array:
-        return np.arange(len(self.starts)).repeat(self.counts)
-
-    @cached_property
-    def limits(self) -> Array:
-        """The index of each cluster's first point, and in a second row of its last."""
-        return np.array([self.starts, self.starts + self.counts - 1])
-
-    @cached_property
-    def edges(self) -> Array:
-        return self.points[self.limits]
-
-    @cached_property
-    def span(self) -> Array:
-        """The signed angle from the first point to the last."""
-        return np.angle(self.edges[1] * self.edges[0].conj())
-
     def edge_normals(self, beyond: Any) -> Array:
         """For the rays that pass `beyond` radians outside each edge, the normals that point at the body."""
-        outward = np.where(self.span < 0, -1.0, 1.0) * _FIRST_LAST
-        return -1j * outward * self.edges / (np.abs(self.edges) + 1e-9) * np.exp(1j * beyond * outward)
+        outward = np.where(self.span < 0, -1j, 1j) * _FIRST_LAST
+        return -outward * self.edges / (np.abs(self.edges) + 1e-9) * np.exp(beyond * outward)
 
     def mean(self, values: Array) -> Array:
         return np.add.reduceat(values, self.starts, axis=-1) / self.counts
@@ -71,18 +53,16 @@ class Clusters:
 def cluster(sweep: Sweep, chosen: Array, gaps: Array) -> Clusters:
     """Cut the `chosen` returns, of which there must be some, wherever a beam passes between two of them or
     they lie further apart than their `gaps`. A cluster may span the seam of a full circle."""
-    beams = np.flatnonzero(chosen)
-    points = sweep.points[beams] - sweep.origin
-    rank = np.cumsum(sweep.known)
-    before = np.arange(-1, len(beams) - 1)
-    adjacent = (rank[beams] - rank[beams[before]]) % rank[-1] == 1
-    starts = np.flatnonzero(~adjacent | (np.abs(points - points[before]) > gaps[beams]))
+    beams, known = chosen.nonzero()[0], sweep.known.cumsum()
+    points, rank, before = sweep.points[beams] - sweep.origin, known[beams], np.arange(-1, len(beams) - 1)
+    is_apart = (rank - rank[before]) % known[-1] != 1
+    starts = (is_apart | (np.abs(points - points[before]) > gaps[beams])).nonzero()[0]
     if not len(starts):
         starts = np.zeros(1, dtype=int)
     elif starts[0]:
         order = np.arange(starts[0] - len(beams), starts[0])
         points, beams, starts = points[order], beams[order], starts - starts[0]
-    return Clusters(points, beams, starts, np.append(starts[1:], len(beams)) - starts)
+    return Clusters(points, beams, starts, np.concatenate([starts[1:], [len(beams)]]) - starts)
 
 
 def open_edges(sweep: Sweep, clusters: Clusters) -> Array:

@@ -46,6 +46,8 @@ class Ellipses:
 
     @classmethod
     def join(cls, *parts: Ellipses) -> Ellipses:
+        if len(parts) == 1:
+            return parts[0]
         return cls(*map(np.concatenate, zip(*(part.columns() for part in parts))))
 
     def columns(self) -> tuple[Array, ...]:
@@ -55,7 +57,14 @@ class Ellipses:
         return len(self.center)
 
     def __getitem__(self, which: Any) -> Ellipses:
-        return Ellipses(*[column[which] for column in self.columns()])
+        return Ellipses(
+            self.center[which],
+            self.a[which],
+            self.b[which],
+            self.angle[which],
+            self.weight[which],
+            self.id[which],
+        )
 
     def put(self, where: Array, others: Ellipses) -> None:
         """Overwrite some, in place."""
@@ -73,8 +82,7 @@ class Ellipses:
 
     def within(self, reach: float, point: complex) -> Array:
         """Indices of those whose bounding circle comes within `reach` of `point`."""
-        offset = self.center - point
-        return np.flatnonzero(offset.real**2 + offset.imag**2 <= (self.a + reach) ** 2)
+        return (np.abs(self.center - point) <= self.a + reach).nonzero()[0]
 
     def outline(self, inset: Any = 0.0, compass: Array = _COMPASS) -> Array:
         """Points round each, a row an ellipse, `inset` metres inside it or as far as there is room."""
@@ -106,14 +114,16 @@ class Ellipses:
     def discs(self, spacing: float) -> tuple[Array, Array, Array]:
         """Inscribed discs that fill each ellipse, at most `spacing` apart: centres, radii and owners."""
         focal = self.a**2 - self.b**2
+        if not np.count_nonzero(focal):
+            return self.center, self.a, np.arange(len(self))
         half = focal / self.a
         # A large body that is nearly round needs a few, however short the line that they lie on.
         steps = np.maximum(half / spacing, np.sqrt((self.a - self.b) / (0.3 * spacing)))
         counts = 2 * np.minimum(np.ceil(steps - 0.05), 100).astype(int) + 1
-        owner = np.repeat(np.arange(len(self)), counts)
+        owner = np.arange(len(self)).repeat(counts)
         if len(owner) == len(self):
             return self.center, self.a, owner
-        rank = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+        rank = np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
         along = (2 * rank + 1 - counts[owner]) / np.maximum(counts - 1, 1)[owner]
         radii = self.b[owner] * np.sqrt(1 - along**2 * (focal / self.a**2)[owner])
         return self.center[owner] + along * (half * np.exp(1j * self.angle))[owner], radii, owner

@@ -40,7 +40,7 @@ class GroundSegmentation:
         on_slope = heights - dot(sweep.points, slope) < np.maximum(slack, rise)
         on_plain = (heights < slack) & ((heights > -slack) | (distances > PLAIN))
         low = sweep.hit & (distances > TRUSTED) & (on_slope | on_plain)
-        if low.sum() >= FEWEST:
+        if np.count_nonzero(low) >= FEWEST:
             runs = cluster(sweep, low, GAP + GRAZING * sweep.spacing * distances)
             width, bulge = runs.bulge()
             is_ground = (

@@ -23,10 +23,10 @@ def cover(points: Array, owner: Array, noise: float) -> Ellipses:
         # An irrational shift keeps walls at round coordinates off the grid's lines.
         column, row = np.floor(points.real / cell + 0.318), np.floor(points.imag / cell + 0.318)
         keys = (owner * 4096 + column % 4096) * 4096 + row % 4096
-        order = np.argsort(keys, kind="stable")
+        order = keys.argsort(kind="stable")
         points, owner, keys = points[order], owner[order], keys[order]
-        first = np.append(True, keys[1:] != keys[:-1])
-        starts, group = np.flatnonzero(first), np.cumsum(first) - 1
+        first = np.concatenate([[True], keys[1:] != keys[:-1]])
+        starts, group = first.nonzero()[0], first.cumsum() - 1
         counts = np.bincount(group)
         mean = np.add.reduceat(points, starts) / counts
         offset = points - mean[group]

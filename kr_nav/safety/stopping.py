@@ -91,6 +91,7 @@ def straight_run(points: Array, radii: Array | float) -> float:
 
 def blind_ahead(sweep: Sweep) -> bool:
     """Is too much of the way ahead outside the lidar's view, or behind the robot's own body?"""
-    bearings = np.angle(sweep.points[~sweep.masked] - sweep.origin)
+    rays = sweep.points - sweep.origin
+    bearings = np.angle(rays[(rays.real > 0) & ~sweep.masked])
     edges = np.concatenate([[-AHEAD], np.sort(bearings[np.abs(bearings) < AHEAD]), [AHEAD]])
     return bool((edges[1:] - edges[:-1]).max() > WIDEST_SHADOW)

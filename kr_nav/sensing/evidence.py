@@ -37,7 +37,7 @@ _MEANS = np.array([(CHANCE * math.factorial(count)) ** (1 / count) for count in 
 
 def needed(by_chance: Array | float) -> Array:
     """How many agreements rule out chance, where chance gives so many on average."""
-    return np.searchsorted(_MEANS, by_chance) + 1
+    return _MEANS.searchsorted(by_chance) + 1
 
 
 class Evidence:
@@ -63,8 +63,8 @@ class Evidence:
         if (is_dirty := by_chance > DIRTY).any():
             solid &= ~is_dirty | runs.are_snug()
 
-        beams = np.flatnonzero(sweep.hit & ~solid)
-        beams = beams[np.argsort(ranges[beams])]
+        beams = (sweep.hit & ~solid).nonzero()[0]
+        beams = beams[ranges[beams].argsort()]
         verdicts = np.zeros((4, len(beams)), dtype=bool)
         if len(beams):
             verdicts[:, :MOST] = self._weigh(sweep, beams[:MOST], runs, density, by_chance, parameters)
@@ -74,7 +74,7 @@ class Evidence:
         self._remember(now, sweep, sweep.hit & ~(solid & (runs.counts > 2 * FEWEST + 1)), loose, ranges)
 
         doubted = beams[~believed]
-        self._tally(sweep, rings[doubted], int((rings[beams[fleeting]] < RINGS).sum()), parameters)
+        self._tally(sweep, rings[doubted], int(np.count_nonzero(rings[beams[fleeting]] < RINGS)), parameters)
         hit, known = sweep.hit.copy(), sweep.known & ~runs.dropouts
         hit[doubted] = known[doubted] = False
         return replace(
@@ -116,7 +116,7 @@ class Evidence:
         if self._past:
             _, points, are_loose = zip(*self._past)
             past, loose = np.concatenate(points), np.concatenate(are_loose)
-            ages = np.repeat(np.arange(len(points)), [len(each) for each in points])
+            ages = np.arange(len(points)).repeat([len(each) for each in points])
             one, other = _pairs(places.real, past.real, np.maximum(SWAY, width) + max(SWAY, depth))
             offsets = (past[other] - places[one]) * ways[one].conj()
             along, across, width, ages = np.abs(offsets.real), np.abs(offsets.imag), width[one], ages[other]
@@ -128,7 +128,7 @@ class Evidence:
 
     def _remember(self, now: float, sweep: Sweep, thin: Array, loose: Array, ranges: Array) -> None:
         """A fast lidar's newest sweep replaces the one before, so that a stalk has time to sway."""
-        beams = np.flatnonzero(thin)
+        beams = thin.nonzero()[0]
         if len(beams) > MOST:
             beams = beams[np.argpartition(ranges[beams], MOST)[:MOST]]
         if len(self._past) > 1 and 0 < self._past[-1][0] - self._past[-2][0] < SWEEP_GAP:
@@ -136,11 +136,11 @@ class Evidence:
         self._past.append((now, sweep.pose.to_world(sweep.points[beams]), loose[beams]))
 
     def _tally(self, sweep: Sweep, rings: Array, fleeting: int, parameters: Parameters) -> None:
-        beams = max(len(sweep.masked) - int(sweep.masked.sum()), 1)
+        beams = max(len(sweep.masked) - int(np.count_nonzero(sweep.masked)), 1)
         counts = np.bincount(rings, minlength=RINGS + 1)[:RINGS]
         self._density[:RINGS] += SETTLING * (counts / (beams * RING) - self._density[:RINGS])
         self._discarded += SETTLING * (len(rings) - self._discarded)
-        self._returns += SETTLING * (int(sweep.hit.sum()) - self._returns)
+        self._returns += SETTLING * (int(np.count_nonzero(sweep.hit)) - self._returns)
         # In a thick cloud of dust every return has been seen before, by chance. So it is in grass.
         clutter = max(fleeting, 0 if parameters.push_through_grass else int(counts.sum()) / 2) / beams
         self._clutter += SETTLING * (clutter - self._clutter)
@@ -149,8 +149,8 @@ class Evidence:
 
 def _pairs(these: Array, those: Array, reach: Array) -> tuple[Array, Array]:
     """Indices of every pair of numbers that lie within the first's reach."""
-    order = np.argsort(those)
-    first, last = np.searchsorted(those[order], [these - reach, these + reach])
+    order = those.argsort()
+    first, last = those[order].searchsorted([these - reach, these + reach])
     counts = last - first
-    one = np.repeat(np.arange(len(these)), counts)
+    one = np.arange(len(these)).repeat(counts)
     return one, order[np.arange(len(one)) + (last - counts.cumsum())[one]]

@@ -6,6 +6,7 @@ import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -129,18 +130,16 @@ def level(scan: Scan, mount: Sequence[float], stance: Stance, parameters: Parame
     failed = ~(known | too_close) & (ranges == np.inf).any()
     ranges = np.where(hit, ranges, farthest)
 
-    angles = scan.angle_min + scan.angle_increment * np.arange(len(ranges))
-    tilt = rotation(stance.roll, stance.pitch, 0.0)
-    mounting = rotation(*mount[3:])
-    beams = np.array([ranges * np.cos(angles), ranges * np.sin(angles)])
-    on_base = mounting[:, :2] @ beams + np.array(mount[:3])[:, None]
-    x, y, heights = tilt @ on_base
-    points, origin = x + 1j * y, complex(*(tilt[:2] @ mount[:3]))
+    rays, is_ignored = _beams(
+        scan.angle_min, scan.angle_increment, len(ranges), tuple(mount[3:]), parameters.ignored_sectors
+    )
+    tilt, on_base = rotation(stance.roll, stance.pitch, 0.0), rays * ranges + np.array(mount[:3])[:, None]
+    x, y, heights = tilt.dot(on_base)
+    points, origin = x + 1j * y, complex(*tilt[:2].dot(mount[:3]))
     if too_close.any():
         points[too_close] = _on_rim(origin, points[too_close], parameters.robot_radius)
 
-    masked = failed | hit & (on_base[0] ** 2 + on_base[1] ** 2 < parameters.robot_radius**2)
-    masked |= are_ignored(angles, parameters)
+    masked = is_ignored | failed | hit & (on_base[0] ** 2 + on_base[1] ** 2 < parameters.robot_radius**2)
     seen = ~masked
     return Sweep(
         stamp=scan.stamp,
@@ -161,9 +160,18 @@ def level(scan: Scan, mount: Sequence[float], stance: Stance, parameters: Parame
     )
 
 
-def are_ignored(angles: Array, parameters: Parameters) -> Array:
+@lru_cache(maxsize=1)
+def _beams(
+    first: float, step: float, count: int, mounting: tuple[float, ...], sectors: tuple[float, ...]
+) -> tuple[Array, Array]:
+    """Their directions on the base, as columns, and which are ignored. Most drivers never change them."""
+    angles = first + step * np.arange(count)
+    return rotation(*mounting)[:, :2] @ [np.cos(angles), np.sin(angles)], are_ignored(angles, sectors)
+
+
+def are_ignored(angles: Array, sectors: Sequence[float]) -> Array:
     ignored = np.zeros(len(angles), dtype=bool)
-    for start, end in zip(parameters.ignored_sectors[::2], parameters.ignored_sectors[1::2]):
+    for start, end in zip(sectors[::2], sectors[1::2]):
         ignored |= (angles - start) % math.tau <= (end - start) % math.tau
     return ignored
 

@@ -59,7 +59,7 @@ def level(
         squares = raw[0] * raw[0] + raw[1] * raw[1] + raw[2] * raw[2]
         kept = np.flatnonzero((squares > LEAST_RANGE**2) & (squares < REACH**2))
     if parameters.ignored_sectors:
-        kept = kept[~are_ignored(np.arctan2(raw[1, kept], raw[0, kept]), parameters)]
+        kept = kept[~are_ignored(np.arctan2(raw[1, kept], raw[0, kept]), parameters.ignored_sectors)]
     tilt, mounting = rotation(stance.roll, stance.pitch, 0.0), rotation(*mount[3:])
     slope = slope_of(stance.roll, stance.pitch)
     onto_plane = np.array([[1, 0, 0], [0, 1, 0], [-slope.real, -slope.imag, 1]]) @ tilt

@@ -125,7 +125,7 @@ class Slicer:
         masked = np.repeat(~self._has_seen & is_narrow, 2) | (returns.on_body > 0) & ~np.repeat(is_seen, 2)
         if parameters.ignored_sectors:
             x, y, _ = rotation(*mount[3:]).T[:, :2] @ np.array([_WAYS.real, _WAYS.imag])
-            masked |= are_ignored(np.arctan2(y, x), parameters)
+            masked |= are_ignored(np.arctan2(y, x), parameters.ignored_sectors)
         return masked
 
 

@@ -14,6 +14,7 @@ THINNEST = 0.25  # b/a; anything flatter is a wall seen from one side
 WEIGHT = 1 / 0.04**2  # the unseen back makes any ellipse's size this unsure
 FITS, OUTLIER = 1.3, 3.5  # times the noise: the RMS error of a good fit with five unknowns, and its worst
 DEEPEST = 1.5  # times the width seen, for the semi-axis
+_IDENTITY = np.eye(5)
 
 
 def fit_ellipses(clusters: Clusters) -> tuple[Ellipses, Array]:
@@ -28,11 +29,11 @@ def fit_ellipses(clusters: Clusters) -> tuple[Ellipses, Array]:
     means = clusters.mean(terms)
     scatter = (clusters.mean(terms[:, None] * terms) - means[:, None] * means).T
     xx, xy, yy = means[:3]
-    gradients = np.tile(np.eye(5), (len(clusters), 1, 1))
+    gradients = _IDENTITY[None].repeat(len(clusters), axis=0)
     gradients[:, :3, :3] = np.array(
         [[4 * xx, 2 * xy, 0 * xx], [2 * xy, xx + yy, 2 * xy], [0 * xx, 2 * xy, 4 * yy]]
     ).T
-    whiten = np.linalg.inv(np.linalg.cholesky(gradients + 1e-10 * np.eye(5))).swapaxes(1, 2)
+    whiten = np.linalg.inv(np.linalg.cholesky(gradients + 1e-10 * _IDENTITY)).swapaxes(1, 2)
     conic = (whiten @ np.linalg.eigh(whiten.swapaxes(1, 2) @ scatter @ whiten)[1][:, :, :1])[:, :, 0].T
 
     # A x² + B xy + C y² + D x + E y = level

@@ -101,15 +101,17 @@ class Ellipses:
         u, v = np.abs(local.real), np.abs(local.imag)
         cos = sin = np.full(u.shape, 0.5**0.5)
         focal = a * a - b * b
+        x_cusp, y_cusp = focal / a, -focal / b  # of the evolute
         # Each pass takes the ellipse for its circle of curvature at the present foot point.
         for _ in range(3):
-            x, y = focal / a * cos * cos * cos, -focal / b * sin * sin * sin
-            scale = np.hypot(a * cos - x, b * sin - y) / (np.hypot(u - x, v - y) + 1e-12)
-            cos = np.minimum(np.maximum(((u - x) * scale + x) / a, 1e-9), 1.0)
-            sin = np.minimum(np.maximum(((v - y) * scale + y) / b, 1e-9), 1.0)
-            norm = np.hypot(cos, sin)
+            x, y = x_cusp * cos * cos * cos, y_cusp * sin * sin * sin
+            du, dv = u - x, v - y
+            scale = _length(a * cos - x, b * sin - y) / (_length(du, dv) + 1e-12)
+            cos = np.minimum(np.maximum((du * scale + x) / a, 1e-9), 1.0)
+            sin = np.minimum(np.maximum((dv * scale + y) / b, 1e-9), 1.0)
+            norm = _length(cos, sin)
             cos, sin = cos / norm, sin / norm
-        return np.copysign(np.hypot(u - a * cos, v - b * sin), (u / a) ** 2 + (v / b) ** 2 - 1)
+        return np.copysign(_length(u - a * cos, v - b * sin), (u / a) ** 2 + (v / b) ** 2 - 1)
 
     def discs(self, spacing: float) -> tuple[Array, Array, Array]:
         """Inscribed discs that fill each ellipse, at most `spacing` apart: centres, radii and owners."""
@@ -127,6 +129,11 @@ class Ellipses:
         along = (2 * rank + 1 - counts[owner]) / np.maximum(counts - 1, 1)[owner]
         radii = self.b[owner] * np.sqrt(1 - along**2 * (focal / self.a**2)[owner])
         return self.center[owner] + along * (half * np.exp(1j * self.angle))[owner], radii, owner
+
+
+def _length(x: Array, y: Array) -> Array:
+    """np.hypot takes several times as long, to guard against an overflow that cannot happen here."""
+    return np.sqrt(x * x + y * y)
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,8 @@ def cover(points: Array, owner: Array, noise: float) -> Ellipses:
     patches = []
     for cell in CELLS:
         # An irrational shift keeps walls at round coordinates off the grid's lines.
-        column, row = np.floor(points.real / cell + 0.318), np.floor(points.imag / cell + 0.318)
-        keys = (owner * 4096 + column % 4096) * 4096 + row % 4096
+        column, row = np.floor(np.array([points.real, points.imag]) / cell + 0.318).astype(int) % 4096
+        keys = (owner * 4096 + column) * 4096 + row
         order = keys.argsort(kind="stable")
         points, owner, keys = points[order], owner[order], keys[order]
         first = np.concatenate([[True], keys[1:] != keys[:-1]])

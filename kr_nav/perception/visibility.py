@@ -21,17 +21,20 @@ def seen_through(shapes: Ellipses, sweep: Sweep, tolerance: float) -> Array:
     """
     rays = sweep.points - sweep.origin
     bearings = np.angle(rays)
-    order = np.argsort(bearings)
-    bearings, reach = bearings[order], np.where(sweep.known, np.abs(rays), 0.0)[order]
+    order = bearings.argsort(kind="stable")  # which is quick on beams that are nearly in order
+    order = np.concatenate([order, order[:1]])  # the first again, a turn later
+    bearings, reach = bearings[order], (sweep.known * np.abs(rays))[order]
+    bearings[-1] += math.tau
 
     # What was long hidden reappears a little displaced, and must not be forgotten for that.
     inset = tolerance + DRIFT * np.abs(shapes.center - sweep.pose.position)
     inside = sweep.pose.to_local(shapes.outline(inset)) - sweep.origin
     distance = np.abs(inside) + 1e-9
     aside = np.maximum(sweep.spacing, tolerance / distance) * np.array([-1.0, 0.0, 1.0])[:, None, None]
-    wanted = (np.angle(inside) + aside - sweep.spacing / 2 + math.pi) % math.tau - math.pi
-    beam = np.searchsorted(bearings, wanted) % len(bearings)
-    in_view = (bearings[beam] - wanted) % math.tau < 2 * sweep.spacing
+    wanted = np.angle(inside) + aside - sweep.spacing / 2
+    wanted -= math.tau * np.rint(wanted / math.tau)
+    beam = bearings.searchsorted(wanted)
+    in_view = bearings[beam] - wanted < 2 * sweep.spacing
     passed = (in_view & (reach[beam] > distance + tolerance)).all(axis=0).any(axis=1)
     beams_wide = 2 * shapes.a / (distance.mean(axis=1) * sweep.spacing)
     return np.where(passed & (beams_wide > 1), np.minimum(beams_wide / 4, 1.0), 0.0)

@@ -17,7 +17,7 @@ class AwarenessNode(CoreNode):
         super().__init__("awareness_node")
         self._awareness = Awareness(self.inputs)
         self._frame = self.frame
-        self._publisher = self.create_publisher(PointCloud2, OBSTACLES, 5)
+        self._publisher = self.advertise(PointCloud2, OBSTACLES, 5)
         self.listen_to_lidar()
         self.inbox.subscribe(Empty, RESET, lambda message: self._awareness.reset(), 1)
         self.create_subscription(PointCloud2, DETECTIONS, self._on_detections, sensor_qos(2))

@@ -5,7 +5,9 @@ from __future__ import annotations
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
+from rclpy.publisher import Publisher
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, LaserScan, NavSatFix, PointCloud2
 from std_msgs.msg import UInt8MultiArray
 
@@ -38,12 +40,14 @@ def sensor_qos(depth: int) -> QoSProfile:
 
 
 class CoreNode(Node):
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, has_timer: bool = False) -> None:
         super().__init__(name)
         parameters, self.complaints = declare(self)
         for complaint in self.complaints:
             self.get_logger().warning(complaint)
-        self.inbox = Inbox(self)
+        self.inbox, self._ticks = Inbox(self), Inbox(self)
+        if not has_timer:  # then nothing need wake for /clock, which a simulator may send at 1 kHz
+            self._ticks.adopt(Clock)
         self._tf = Tf(self)
         self.inputs = Inputs(parameters, self._tf.lookup)
         self._epoch = self.inputs.epoch
@@ -52,6 +56,10 @@ class CoreNode(Node):
         follow_changes(self, lambda: self.inputs.parameters, self._adopt)
         self.listen(readings.Imu, sensor_qos(200))
         self.listen(readings.Odometry, sensor_qos(200))
+
+    def advertise(self, kind: type, topic: str, depth: int) -> Publisher:
+        """Without QoS events, which the executor would poll at every wake. A subscriber gets its own."""
+        return self.create_publisher(kind, topic, depth, callback_group=self.inbox)
 
     def listen(self, reading: type[readings.Reading], qos: QoSProfile | int) -> None:
         self.inbox.subscribe(
@@ -75,6 +83,7 @@ class CoreNode(Node):
 
     def catch_up(self) -> None:
         """Read the clock and the inbox."""
+        self._ticks.read()
         self.now = self.get_clock().now().nanoseconds / 1e9
         self.inputs.tick(self.now)
         self._tf.refresh()

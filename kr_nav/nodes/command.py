@@ -6,6 +6,7 @@ from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
 
+from kr_nav.nodes.base import CoreNode
 from kr_nav.nodes.qos import clash
 
 TOPIC = "cmd_vel"
@@ -17,9 +18,9 @@ def wanted_types(node: Node, topic: str) -> set[str]:
 
 
 class CommandPort:
-    def __init__(self, node: Node, stamped: bool) -> None:
+    def __init__(self, node: CoreNode, stamped: bool) -> None:
         self._node, self._stamped = node, stamped
-        self._publisher = node.create_publisher(TwistStamped if stamped else Twist, TOPIC, 1)
+        self._publisher = node.advertise(TwistStamped if stamped else Twist, TOPIC, 1)
         self._message = TwistStamped()
 
     def send(self, linear: float, angular: float, frame: str) -> None:

@@ -16,7 +16,7 @@ class ComposedNode(ControllerNode):
     def listen_for_obstacles(self) -> None:
         self._pipeline = Pipeline(self.inputs)
         self._controller = self._pipeline.controller
-        self._outputs = [self.create_publisher(PointCloud2, topic, 5) for topic in (DETECTIONS, OBSTACLES)]
+        self._outputs = [self.advertise(PointCloud2, topic, 5) for topic in (DETECTIONS, OBSTACLES)]
         self._kind = kind = Cloud if self.inputs.lidar.topic == Cloud.topic else Scan
         self.inbox.subscribe(MESSAGES[kind], kind.topic, self._on_sweep, sensor_qos(1))
 

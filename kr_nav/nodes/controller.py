@@ -34,12 +34,12 @@ _NO_CLOCK = "/clock: it is not running; start the simulator or bag, or set use_s
 
 class ControllerNode(CoreNode):
     def __init__(self) -> None:
-        super().__init__("controller_node")
+        super().__init__("controller_node", has_timer=True)
         self._controller = Controller(self.inputs)
         self._port = CommandPort(self, self.inputs.parameters.enable_stamped_cmd_vel)
-        self._status = self.create_publisher(DiagnosticStatus, STATUS, 10)
-        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self._resets = self.create_publisher(Empty, RESET, 1)
+        self._status = self.advertise(DiagnosticStatus, STATUS, 10)
+        self._diagnostics = self.advertise(DiagnosticArray, "/diagnostics", 10)
+        self._resets = self.advertise(Empty, RESET, 1)
         self._markers = Markers(self)
         self._obstacles = Ellipses.of()
         self._mismatches, self._hold = [""], ""  # in the ROS graph; and those that stop the robot

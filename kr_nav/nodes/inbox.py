@@ -20,7 +20,6 @@ class Inbox(CallbackGroup):
     def __init__(self, node: Node) -> None:
         super().__init__()
         self._node = node
-        self._subscriptions: list[Any] = []
 
     def can_execute(self, entity: Any) -> bool:
         return False
@@ -32,17 +31,19 @@ class Inbox(CallbackGroup):
         pass
 
     def subscribe(self, kind: type, topic: str, callback: Callable[[Any], Any], qos: QoSProfile | int) -> Any:
-        subscription = self._node.create_subscription(kind, topic, callback, qos, callback_group=self)
-        self._subscriptions.append(subscription)
-        return subscription
+        return self._node.create_subscription(kind, topic, callback, qos, callback_group=self)
 
-    def unsubscribe(self, subscription: Any) -> None:
-        self._subscriptions.remove(subscription)
-        self._node.destroy_subscription(subscription)
+    def adopt(self, kind: type) -> None:
+        """Take over the node's subscriptions of this type."""
+        for subscription in self._node.subscriptions:
+            if subscription.msg_type is kind:
+                # An event handler left behind would wake the executor for as long as a message waits.
+                for entity in (subscription, *subscription.event_handlers):
+                    entity.callback_group = self
 
     def read(self) -> None:
         """Hand every waiting message to its callback, topic by topic in the order of subscribing."""
-        for subscription in self._subscriptions:
+        for subscription in [each for each in self._node.subscriptions if each.callback_group is self]:
             with subscription.handle:
                 # Bounded, so that a flood on one topic cannot hold up the command.
                 for _ in range(subscription.qos_profile.depth):

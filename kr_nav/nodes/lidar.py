@@ -17,9 +17,9 @@ class LidarNode(CoreNode):
     def __init__(self) -> None:
         super().__init__("lidar_node")
         self._detector = Detector(self.inputs)
-        self._publisher = self.create_publisher(PointCloud2, DETECTIONS, 5)
+        self._publisher = self.advertise(PointCloud2, DETECTIONS, 5)
         self._kind = kind = Cloud if self.inputs.lidar.topic == Cloud.topic else Scan
-        self._relay = self.create_publisher(UInt8MultiArray, SWEEP, 2) if kind is Cloud else None
+        self._relay = self.advertise(UInt8MultiArray, SWEEP, 2) if kind is Cloud else None
         # A cloud that has waited behind another is too old to be worth its cost.
         self.create_subscription(MESSAGES[kind], kind.topic, self._on_sweep, sensor_qos(2 - (kind is Cloud)))
 

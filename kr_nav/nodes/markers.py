@@ -7,11 +7,11 @@ from collections import deque
 
 import numpy as np
 from geometry_msgs.msg import Point
-from rclpy.node import Node
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from kr_nav.control.decision import Decision
+from kr_nav.nodes.base import CoreNode
 from kr_nav.perception.ellipses import Ellipses
 
 MOST_SHAPES = 150  # the nearest; kr_nav/obstacles has them all
@@ -19,9 +19,9 @@ CRUMB = 0.25  # m between the points of the path
 
 
 class Markers:
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: CoreNode) -> None:
         self._node = node
-        self._publisher = node.create_publisher(MarkerArray, "kr_nav/markers", 1)
+        self._publisher = node.advertise(MarkerArray, "kr_nav/markers", 1)
         self.path: deque[complex] = deque(maxlen=800)
 
     def show(self, decision: Decision, shapes: Ellipses, frame: str) -> None:

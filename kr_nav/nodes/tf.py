@@ -34,7 +34,7 @@ class Tf:
     """
 
     def __init__(self, node: Node, patience: float = PATIENCE) -> None:
-        self._inbox, self._patience = Inbox(node), patience
+        self._node, self._inbox, self._patience = node, Inbox(node), patience
         self._static: dict[str, Any] = {}  # by child frame
         self._fixed: dict[tuple[str, str], Found] = {}
         self._latest: dict[tuple[str, str], Found] = {}  # answers by /tf, good until the next refresh
@@ -53,7 +53,7 @@ class Tf:
             qos = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
             self._subscription = self._inbox.subscribe(TFMessage, "/tf", self._take, qos)
         elif not is_needed and self._subscription is not None:
-            self._inbox.unsubscribe(self._subscription)
+            self._node.destroy_subscription(self._subscription)
             self._moving = self._subscription = None
         self._inbox.read()
         self._latest.clear()

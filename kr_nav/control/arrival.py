@@ -15,7 +15,6 @@ from kr_nav.estimation.estimate import Waypoint
 from kr_nav.geometry import unit
 from kr_nav.safety.geofence import AT_FENCE
 
-SETTLING = 1.5  # s at rest before the slope is believed
 MOST_RESTS = 3  # returns to one place, each of which doubles what is allowed at rest
 SHUT_OUT, STOPPED = 2.5, 0.5  # arrival tolerances allowed where stems bar the nearest place; more at rest
 PASSING = 0.3  # m within which a waypoint is reached
@@ -111,7 +110,7 @@ class Arrival:
             self._rested, self._rests = (self._rested, self._rests + 1) if is_back else (place, 0)
         if self._rest_from is None or observation.linear or observation.angular:
             self._rest_from = observation.now
-        if observation.now - self._rest_from < SETTLING:
+        if observation.now - self._rest_from < observation.estimate.settling:
             return Motion(State.DRIVING, "stopping to confirm the minimum")
         self._rest_from = None
         return None

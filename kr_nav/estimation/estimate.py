@@ -34,6 +34,7 @@ class Estimate:
     no_gradient: str = ""  # why there is no minimum to be found
     unreached: str = ""  # why this minimum is not the one wanted, and the robot is blocked
     remark: str = ""  # on an arrival here
+    settling: float = 1.5  # s at rest before it is believed, since braking reads as tilt and sensors lag
     doubtful: bool = False  # the gradient could be the IMU's mounting error
     height: float = math.nan  # m above the start, on a hill
     mount_error: complex = complex(math.nan, math.nan)  # the slope that the IMU reads on level ground

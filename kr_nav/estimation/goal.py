@@ -6,6 +6,8 @@ from kr_nav.estimation.estimate import Estimate
 from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Goal
 
+STANDSTILL = 0.2  # s, once the base has obeyed, for the odometry and the lidar to show where it stopped
+
 
 class Target:
     """The goal is fixed to the ground when it comes, so wheels that slip afterwards do not carry it along."""
@@ -20,4 +22,5 @@ class Target:
 
     def estimate(self, dt: float) -> Estimate:
         offset = self.inputs.goals.place - self.inputs.ego.track.pose.position
-        return Estimate(abs(offset) ** 2, -2 * offset, abs(offset) ** 2, offset)
+        settling = self.inputs.parameters.reaction_time + STANDSTILL
+        return Estimate(abs(offset) ** 2, -2 * offset, abs(offset) ** 2, offset, settling=settling)

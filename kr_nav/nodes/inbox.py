@@ -7,7 +7,7 @@ in batches also means that a scan always meets the newest of both.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from rclpy.callback_groups import CallbackGroup
 from rclpy.node import Node
@@ -38,7 +38,7 @@ class Inbox(CallbackGroup):
         for subscription in self._node.subscriptions:
             if subscription.msg_type is kind:
                 # An event handler left behind would wake the executor for as long as a message waits.
-                for entity in (subscription, *subscription.event_handlers):
+                for entity in [subscription, *cast(Any, subscription).event_handlers]:
                     entity.callback_group = self
 
     def read(self) -> None:

@@ -11,7 +11,7 @@ from kr_nav.control.decision import Motion, State
 from kr_nav.control.free_space import FreeSpace
 from kr_nav.control.law import Observation
 from kr_nav.control.potential import descent
-from kr_nav.control.shadow import BERTH, LOOK
+from kr_nav.control.shadow import BERTH, LOOK, merged
 from kr_nav.control.tanner import tanner
 from kr_nav.geometry import dot
 from kr_nav.safety import stopping
@@ -22,7 +22,8 @@ LOYALTY = 0.2  # weight of the present heading, against dithering between two eq
 LEAST_PROGRESS = 0.15  # m; less is a stall
 SAME_PLACE = 1.0  # m within which two stalls are one
 SAME_BOUNDARY, PERSISTENCE = 3.0, 0.1  # m from where it left a boundary; the weight of the side it kept there
-FORGOTTEN, SLID = 4.0, 2.0  # m down f0 in which a slide across it fades; and m of slide that set the side
+SURVEYED = 3.0  # m within which it looks for the end of an obstruction
+FORGOTTEN, ASIDE = 4.0, 2.0  # m down f0 in which a way across it fades; and m of that which set the side
 TRIES = 6  # stalls in one place before giving up
 OUTWARD = 0.5  # cosine between downhill and outward beyond which sliding along the geofence gains too little
 BESIDE = 0.5  # m within which an obstacle can be what stalls the robot
@@ -40,10 +41,10 @@ class Navigator:
         self._following = False
         self._stalls: list[tuple[complex, int]] = []  # where, and which side was taken
         self._shut_in = complex(math.inf)  # the stall from which a way round last closed on itself
-        self._progress, self._slide = Progress(), Slide()
+        self._progress, self._deflection = Progress(), Deflection()
 
     def steer(self, observation: Observation) -> Motion:
-        self._slide.follow(observation)
+        self._deflection.follow(observation)
         downhill, k = descent(observation)
         direction = _nudge(observation, downhill)
         follower = self._follower
@@ -75,7 +76,8 @@ class Navigator:
             if len(tried) >= TRIES:
                 return False
             kept = follower.side if follower and abs(place - follower.place) < SAME_BOUNDARY else 0
-            side = -tried[-1] if tried else self._slide.side or _nearer_end(observation, kept)
+            side = -tried[-1] if tried else self._deflection.side
+            side = side or _seen_end(observation) or _opener(observation, kept)
             self._stalls = [*self._stalls[-200:], (place, side)]
             self._follower = BoundaryFollower(observation, side, stricter=len(tried))
         self._following = True
@@ -103,7 +105,7 @@ class Navigator:
         return _follow(observation, direction, State.ESCAPING, f"following the boundary on its {hand}", k)
 
 
-class Slide:
+class Deflection:
     """How far the robot has lately been turned aside. A wall that it has come along has no way through."""
 
     def __init__(self) -> None:
@@ -117,8 +119,8 @@ class Slide:
 
     @property
     def side(self) -> int:
-        """+1 for the left or −1, once it has slid far; else 0."""
-        return (self._left > SLID) - (self._left < -SLID)
+        """+1 for the left or −1, once it has gone far; else 0."""
+        return (self._left > ASIDE) - (self._left < -ASIDE)
 
 
 class Progress:
@@ -160,9 +162,19 @@ def _nudge(observation: Observation, downhill: complex) -> complex:
     return complex(directions[best]) if progress[best] > LEAST_PROGRESS else 0j
 
 
-def _nearer_end(observation: Observation, kept: int) -> int:
-    """The side on which the obstruction seems to end sooner, or the one `kept` to so far if it is close."""
-    space, downhill = FreeSpace(observation, Navigator.reach - 1), observation.estimate.downhill
+def _seen_end(observation: Observation) -> int:
+    """The side on which the obstruction ends, if on the other it runs on out of sight; else 0."""
+    centers, gaps = observation.offsets * observation.estimate.downhill.conjugate(), observation.gaps
+    if not (is_ahead := centers.real > 0).any():
+        return 0
+    group = merged(centers, np.abs(centers) - gaps, int(np.where(is_ahead, gaps, np.inf).argmin()))
+    far = centers[group & (gaps > SURVEYED)]
+    return int((far.imag < 0).any()) - int((far.imag > 0).any())
+
+
+def _opener(observation: Observation, kept: int) -> int:
+    """The side with more free space, most of all ahead; or the one `kept` to so far, if it is close."""
+    space, downhill = FreeSpace(observation, SURVEYED), observation.estimate.downhill
     left, right = (space.runs(downhill * fan) @ (1 + _AROUND.real) for fan in (_AROUND, _AROUND.conj()))
     return 1 if left * (1 + PERSISTENCE * kept) >= right * (1 - PERSISTENCE * kept) else -1
 

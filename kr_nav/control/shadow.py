@@ -51,7 +51,7 @@ def shadow_on(observation: Observation) -> Shadow | None:
     if not len(ahead) or ahead[first := ahead.argmin()] >= LOOK:
         return None
 
-    group = _merged(centers, inflated, int(first))
+    group = merged(centers, inflated, int(first))
     centers, radii, gaps = centers[group], radii[group], gaps[group]
     detours, turns, _ = _way_round(centers, radii, _SIDES)
     ends, extras = turns.argmax(axis=1), detours.max(axis=1)
@@ -69,7 +69,7 @@ def _way_round(centers: Array, radii: Array | float, sides: Array | int) -> tupl
     return (tangents + radii * turns - centers.real) * (turns > 0), turns, tangents
 
 
-def _merged(centers: Array, radii: Array, first: int) -> Array:
+def merged(centers: Array, radii: Array, first: int) -> Array:
     """Which discs are joined to the first by a chain of overlaps."""
     newest = group = np.abs(centers - centers[first]) < radii + radii[first]
     while np.count_nonzero(newest):

@@ -47,6 +47,15 @@ def test_it_keeps_on_along_a_wall_that_has_turned_it_far_aside(side, hand):
     assert navigator.steer(observation(cup)).reason == f"following the boundary on its {hand}"
 
 
+@pytest.mark.parametrize(("side", "hand"), [(1, "left"), (-1, "right")])
+def test_it_goes_round_by_the_end_that_it_can_see_though_the_other_side_is_more_open(side, hand):
+    cup = 0.6 * np.exp(1j * np.linspace(-1.9, 1.4, 8))
+    wall = cup[-1] + 0.3j * np.arange(1, 13)
+    centers = np.append(cup, wall)
+    motion = Navigator().steer(observation(centers.real + 1j * side * centers.imag))
+    assert motion.reason == f"following the boundary on its {hand}"
+
+
 def test_beside_a_boulder_on_the_minimum_only_the_near_side_has_arrived():
     near_side = remaining(observation([1.85 + 0j], radius=1.5, minimum=1.2 + 0j))
     far_side = remaining(observation([1.85 + 0j], radius=1.5, minimum=2.5 + 0j))

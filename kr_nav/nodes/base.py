@@ -50,6 +50,9 @@ class CoreNode(Node):
             self._ticks.adopt(Clock)
         self._tf = Tf(self)
         self.inputs = Inputs(parameters, self._tf.lookup)
+        self.lidar: type[readings.Cloud | readings.Scan] = (
+            readings.Cloud if parameters.lidar_input == readings.Cloud.topic else readings.Scan
+        )
         self._epoch = self.inputs.epoch
         self.now = 0.0
         self.troubled_since: float | None = None
@@ -71,9 +74,10 @@ class CoreNode(Node):
 
     def listen_to_lidar(self) -> None:
         """For the two nodes that need the latest sweep, but fit nothing to it."""
-        if self.inputs.lidar.topic == readings.Scan.topic:
+        if self.lidar is readings.Scan:
             self.listen(readings.Scan, sensor_qos(1))
         else:
+            self.inputs.is_relayed = True
             self.inbox.subscribe(
                 UInt8MultiArray,
                 SWEEP,

@@ -35,7 +35,7 @@ _NO_CLOCK = "/clock: it is not running; start the simulator or bag, or set use_s
 class ControllerNode(CoreNode):
     def __init__(self) -> None:
         super().__init__("controller_node", has_timer=True)
-        self._controller = Controller(self.inputs)
+        self._controller = self.connect_controller()
         self._port = CommandPort(self, self.inputs.parameters.enable_stamped_cmd_vel)
         self._status = self.advertise(DiagnosticStatus, STATUS, 10)
         self._diagnostics = self.advertise(DiagnosticArray, "/diagnostics", 10)
@@ -49,7 +49,6 @@ class ControllerNode(CoreNode):
         self._reported = -math.inf
         self._is_simulated = self.get_parameter("use_sim_time").value
 
-        self.listen_for_obstacles()
         self.listen(Fix, sensor_qos(5))
         self.listen(Goal, _GOAL_QOS)
         self.listen(Sample, sensor_qos(1))
@@ -60,9 +59,11 @@ class ControllerNode(CoreNode):
         self.create_timer(PERIOD, self._on_tick, clock=self.get_clock() if self._is_simulated else steady)
         self.create_timer(HEARTBEAT, self._on_heartbeat, clock=steady)
 
-    def listen_for_obstacles(self) -> None:
+    def connect_controller(self) -> Controller:
+        """Make one, and see that it gets the sweeps and A_c(t)."""
         self.listen_to_lidar()
         self.inbox.subscribe(PointCloud2, OBSTACLES, self._on_obstacles, sensor_qos(1))
+        return Controller(self.inputs)
 
     def stop(self) -> None:
         # A robot that has left cmd_vel to a joystick must not snatch it back on the way out.

@@ -10,7 +10,7 @@ from kr_nav.nodes.clouds import to_cloud
 from kr_nav.nodes.relay import to_message
 from kr_nav.nodes.spin import spin
 from kr_nav.perception.detector import Detector
-from kr_nav.sensing.readings import Cloud, Scan, Sliced
+from kr_nav.sensing.readings import Cloud, Sliced
 
 
 class LidarNode(CoreNode):
@@ -18,14 +18,14 @@ class LidarNode(CoreNode):
         super().__init__("lidar_node")
         self._detector = Detector(self.inputs)
         self._publisher = self.advertise(PointCloud2, DETECTIONS, 5)
-        self._kind = kind = Cloud if self.inputs.lidar.topic == Cloud.topic else Scan
+        kind = self.lidar
         self._relay = self.advertise(UInt8MultiArray, SWEEP, 2) if kind is Cloud else None
         # A cloud that has waited behind another is too old to be worth its cost.
         self.create_subscription(MESSAGES[kind], kind.topic, self._on_sweep, sensor_qos(2 - (kind is Cloud)))
 
     def _on_sweep(self, message: LaserScan | PointCloud2) -> None:
         self.catch_up()
-        inputs, reading = self.inputs, self._kind.of(message)
+        inputs, reading = self.inputs, self.lidar.of(message)
         sweep = inputs.sweep if inputs.take(reading, self.now) else None
         fault = inputs.streams[reading.topic].fault if sweep is None else ""
         if self._relay:

@@ -18,8 +18,8 @@ def hindrances(
     timeout = {Goal.topic: math.inf, Sample.topic: SLOW_TIMEOUT, Fix.topic: SLOW_TIMEOUT}.get(topic)
     of_objective = inputs.problems([Odometry.topic], now) + inputs.problems([topic], now, timeout)
     others = inputs.problems([inputs.lidar.topic], now)
-    if others and inputs.lidar.topic == Cloud.topic and not inputs.streams[Cloud.topic].fault:
-        others[0] += ", and that lidar_node is running"  # which is who reads the clouds
+    if others and inputs.is_relayed and not inputs.streams[Cloud.topic].fault:
+        others[0] += ", and that lidar_node is running"
     if not others and inputs.sweep is not None:
         others += of_guard
         if abs(now - obstacles_arrival) > inputs.parameters.input_timeout:

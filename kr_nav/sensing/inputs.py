@@ -45,6 +45,7 @@ class Inputs:
     def __init__(self, parameters: Parameters, lookup: Lookup = _without_tf) -> None:
         self.parameters, self._lookup = parameters, lookup
         self.epoch = 0  # counts resets: whoever keeps state in the track frame must drop it when this changes
+        self.is_relayed = False  # its clouds come by way of lidar_node
         self.streams, self._rewound = Streams(-math.inf), -math.inf
         self.reset()
 

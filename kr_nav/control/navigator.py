@@ -155,11 +155,13 @@ def _nudge(observation: Observation, downhill: complex) -> complex:
         or space.runs(np.array([downhill]))[0] >= NUDGED
     ):
         return downhill
-    space = FreeSpace(observation, look, BERTH)
     directions = downhill * _NUDGES
-    progress = space.runs(directions) * _NUDGES.real
-    best = (progress * (1 + LOYALTY * (directions / observation.pose.heading).real)).argmax()
-    return complex(directions[best]) if progress[best] > LEAST_PROGRESS else 0j
+    for berth in BERTH, 0.0:  # a berth may shut a gap that the robot fits
+        progress = FreeSpace(observation, look, berth).runs(directions) * _NUDGES.real
+        best = (progress * (1 + LOYALTY * (directions / observation.pose.heading).real)).argmax()
+        if progress[best] > LEAST_PROGRESS:
+            return complex(directions[best])
+    return 0j
 
 
 def _seen_end(observation: Observation) -> int:

@@ -1,6 +1,9 @@
 import numpy as np
 import pytest
-from ros_rig import PointCloud2, rigged
+from ros_rig import rigged
+
+# isort: split
+from sensor_msgs.msg import PointCloud2
 from toy_robot import ToyRobot
 
 from kr_nav.nodes.clouds import from_cloud

@@ -1,4 +1,7 @@
-from ros_rig import Clock, rigged
+from ros_rig import rigged
+
+# isort: split
+from rosgraph_msgs.msg import Clock
 
 from kr_nav.nodes.inbox import Inbox
 

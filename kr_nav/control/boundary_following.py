@@ -74,7 +74,7 @@ class BoundaryFollower:
         changes = np.flatnonzero((before != after) & (before >= 0) & (after >= 0))
         one, other = before[changes], after[changes]
         slots = changes[
-            np.abs(space.centers[one] - space.centers[other]) > space.radii[one] + space.radii[other] + SLIVER
+            np.abs(space.centers[one] - space.centers[other]) > space.radii[one] + space.radii[other]
         ]
         first = int(is_open.argmax())
         if len(slots) and slots[0] + 1 < first:

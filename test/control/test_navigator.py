@@ -5,6 +5,7 @@ import pytest
 from observations import observation
 
 from kr_nav.control.arrival import remaining
+from kr_nav.control.boundary_following import BoundaryFollower
 from kr_nav.control.decision import State
 from kr_nav.control.free_space import FreeSpace
 from kr_nav.control.navigator import Navigator
@@ -54,6 +55,17 @@ def test_it_goes_round_by_the_end_that_it_can_see_though_the_other_side_is_more_
     centers = np.append(cup, wall)
     motion = Navigator().steer(observation(centers.real + 1j * side * centers.imag))
     assert motion.reason == f"following the boundary on its {hand}"
+
+
+def test_a_gap_that_it_just_fits_is_no_stall():
+    motion = Navigator().steer(observation([0.2 + 0.501j, 0.2 - 0.501j]))
+    assert motion.state is State.DRIVING and motion.direction.real > 0.99
+
+
+@pytest.mark.parametrize(("half", "fits"), [(0.501, True), (0.499, False)])
+def test_following_a_boundary_it_takes_a_gap_just_if_it_fits(half, fits):
+    now = observation(0.18 + 0.01j + 1j * np.array([half, -half]))
+    assert (BoundaryFollower(now, side=1, stricter=0).direction(now).real > 0.9) == fits
 
 
 def test_beside_a_boulder_on_the_minimum_only_the_near_side_has_arrived():

@@ -34,7 +34,7 @@ _AROUND = np.exp(1j * np.radians(np.arange(0, 180, 5)))
 
 
 class Navigator:
-    reach = 4.0
+    reach = SURVEYED + 1.0  # so that it knows what runs on beyond
 
     def __init__(self) -> None:
         self._follower: BoundaryFollower | None = None

@@ -46,8 +46,6 @@ class Ellipses:
 
     @classmethod
     def join(cls, *parts: Ellipses) -> Ellipses:
-        if len(parts) == 1:
-            return parts[0]
         return cls(*map(np.concatenate, zip(*(part.columns() for part in parts))))
 
     def columns(self) -> tuple[Array, ...]:
@@ -116,7 +114,7 @@ class Ellipses:
     def discs(self, spacing: float) -> tuple[Array, Array, Array]:
         """Inscribed discs that fill each ellipse, at most `spacing` apart: centres, radii and owners."""
         focal = self.a**2 - self.b**2
-        if not np.count_nonzero(focal):
+        if not np.count_nonzero(focal):  # the usual case in a forest, and the rest is dear
             return self.center, self.a, np.arange(len(self))
         half = focal / self.a
         # A large body that is nearly round needs a few, however short the line that they lie on.

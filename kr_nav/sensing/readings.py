@@ -25,7 +25,7 @@ class Unusable(Exception):
 
 def require_finite(field: str, *values: float) -> None:
     """Refuse NaN, infinity, and magnitudes that no sensor measures and arithmetic would overflow."""
-    if not sum(map(abs, values)) < 1e10:
+    if not all(abs(value) < 1e10 for value in values):
         raise Unusable(f"{field} is not a finite, plausible number; mend the driver that publishes it")
 
 

@@ -9,7 +9,7 @@ from toy_robot import ToyRobot
 from kr_nav.nodes.clouds import from_cloud
 
 
-def test_one_node_drives_and_publishes_the_shapes_that_the_three_do():
+def test_one_node_drives_and_publishes_the_trunk_as_a_detection_and_an_obstacle():
     with rigged(ToyRobot(trunks=[-1 + 1j])) as rig:
         heard = []
         rig.node.create_subscription(PointCloud2, "kr_nav/detections", heard.append, 1)

@@ -150,3 +150,13 @@ def test_one_blank_scan_among_near_things_is_doubted_but_a_second_is_believed():
 )
 def test_all_zeros_are_open_country_only_once_everything_has_drawn_off(before, is_open):
     assert believed(before, (0.0, 0.0), (0.0, 0.0)) == [True, is_open, is_open]
+
+
+@pytest.mark.parametrize(
+    ("value", "gradient", "is_taken"),
+    [(9e9, 9e9 - 9e9j, True), (2e10, 1j, False), (1.0, -2e10j, False), (math.nan, 1j, False)],
+)
+def test_each_number_of_an_objective_is_bounded_by_itself(value, gradient, is_taken):
+    inputs = Inputs(Parameters())
+    spin(inputs, 1.1)
+    assert inputs.take(Sample(1.1, value, gradient), 1.1) == is_taken

@@ -25,6 +25,7 @@ from kr_nav.safety.geofence import LOST, GeofenceKeeper
 from kr_nav.safety.guard import Guard
 from kr_nav.safety.limits import limited, tilt_fault, tilt_speed
 from kr_nav.safety.readiness import SLOW_TIMEOUT, hindrances, warnings
+from kr_nav.safety.walking import WALKS, Walk
 from kr_nav.safety.watchdog import Watchdog
 from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Fix, Goal
@@ -133,6 +134,9 @@ class Controller:
             or self._cross_check.stuck
         ):
             return Motion(State.BLOCKED, complaint)
+        place = pose.position + inputs.landmarks.dispute
+        if self._walk.is_closing(now, place, self._command[0], self._guard.nearest(), parameters):
+            return Motion(State.BLOCKED, WALKS)
         slope = slope_of(*inputs.ego.tilt()) * pose.heading
         tilt = math.atan(abs(slope))
         back = self._retreat.waypoint(pose.position, slope, parameters.max_tilt, inputs.sweep)
@@ -207,5 +211,5 @@ class Controller:
             self._make_law, may_level=isinstance(self._objective, Hill) and self.inputs.parameters.auto_level
         )
         self._objective.begin()
-        self._watchdog, self._retreat = Watchdog(), Retreat()
+        self._watchdog, self._walk, self._retreat = Watchdog(), Walk(), Retreat()
         self._outcome, self._goal = None, self.inputs.goals.current

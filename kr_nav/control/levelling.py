@@ -11,12 +11,12 @@ from kr_nav.control.decision import Motion, State
 from kr_nav.control.law import Observation
 from kr_nav.estimation.estimate import Waypoint
 from kr_nav.geometry import unit
+from kr_nav.safety.walking import TOUCHING, WALKED, WALKS
 
 DOUBTFUL_RUN = 4.0  # m driven on a slope that may be only that error, before measuring it
 AGAIN = 10.0  # m from a turn, beyond which the top gets another
 SPEED, OVERRUN = 1.5, 0.3  # rad/s, and the rad that stopping adds
-WALKED, CRAMPED = 0.05, 0.3  # m that a gap shrinks in the turn, and to under how much, to break it off
-TOUCHING = 0.035  # m; a gap from which half as much counts, and from which it dares turn no further
+CRAMPED = 0.3  # m; the turn is broken off if a gap shrinks to under this
 STEADY = 6  # steps, and so three scans, over which the gap is averaged
 ASIDE, MOST_ASIDE = 1.2, 3  # m that it then moves away before it turns again, and how often
 
@@ -57,7 +57,7 @@ class LevellingTurn:
         self._gaps.append(gap)
         if self._is_walking(observation, gap := sum(self._gaps) / len(self._gaps)):
             if gap < TOUCHING or len(self._asides) == MOST_ASIDE:
-                return Motion(State.BLOCKED, "it slides towards something whenever it turns on the spot")
+                return Motion(State.BLOCKED, WALKS)
             self._asides.append(Waypoint(pose.position + ASIDE * away, "moving to where it has room to turn"))
             return self.steer(observation, is_there)
         self.is_under_way = abs(pose.yaw - self._yaw) < math.tau - OVERRUN

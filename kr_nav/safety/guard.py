@@ -90,10 +90,13 @@ class Guard:
             return min(limit, max(GRASS_SPEED, sent[-1]))
         return min(limit, max(among(self._unproven), sent[-1], EASED * parameters.max_linear_speed))
 
+    def nearest(self) -> complex | None:
+        """From the robot to the nearest return."""
+        return None if self._nearest is None else self._nearest - self.inputs.ego.track.pose.position
+
     def clearance(self) -> float:
-        if self._nearest is None:
-            return math.inf
-        return abs(self._nearest - self.inputs.ego.track.pose.position) - self.inputs.parameters.robot_radius
+        offset = self.nearest()
+        return math.inf if offset is None else abs(offset) - self.inputs.parameters.robot_radius
 
 
 def _thinned(returns: Array) -> Array:

@@ -41,7 +41,8 @@ class Landmarks:
         self.sighting: Sighting | None = None  # the latest, unless too little was in view
         self._known: Array = np.zeros(0, dtype=complex)  # in the robot frame of `_pose`
         self._pose, self._time = Pose(), -math.inf
-        self._dispute, self._turn_dispute = 0j, 0.0
+        self.dispute = 0j  # from where the track has the robot to where they do
+        self._turn_dispute = 0.0
 
     def correct(self, sweep: Sweep, now: float) -> Sweep:
         """Match the sweep to the last, mend the track by it, and return it with the pose mended too."""
@@ -57,9 +58,9 @@ class Landmarks:
         return sweep
 
     def _overrule(self, pose: Pose, error: Pose, run: float) -> Pose | None:
-        dispute = self._dispute + error.position * pose.heading
+        dispute = self.dispute + error.position * pose.heading
         size = max(abs(dispute) - DRIFT * run, 0.0)
-        self._dispute, shift = unit(dispute) * min(size, SLACK), unit(dispute) * max(size - SLACK, 0.0)
+        self.dispute, shift = unit(dispute) * min(size, SLACK), unit(dispute) * max(size - SLACK, 0.0)
         # A gyro knows turns better than a sweep whose stamp may be late.
         turn = 0.0 if self.track.has_gyro else self._turn_dispute + error.yaw
         self._turn_dispute = min(max(turn, -TURN_SLACK), TURN_SLACK)

@@ -134,8 +134,7 @@ class Controller:
             or self._cross_check.stuck
         ):
             return Motion(State.BLOCKED, complaint)
-        place = pose.position + inputs.landmarks.dispute
-        if self._walk.is_closing(now, place, self._command[0], self._guard.nearest(), parameters):
+        if self._walk.is_closing(now, self._command[0], self._guard.nearest()):
             return Motion(State.BLOCKED, WALKS)
         slope = slope_of(*inputs.ego.tilt()) * pose.heading
         tilt = math.atan(abs(slope))
@@ -211,5 +210,5 @@ class Controller:
             self._make_law, may_level=isinstance(self._objective, Hill) and self.inputs.parameters.auto_level
         )
         self._objective.begin()
-        self._watchdog, self._walk, self._retreat = Watchdog(), Walk(), Retreat()
+        self._watchdog, self._walk, self._retreat = Watchdog(), Walk(self.inputs), Retreat()
         self._outcome, self._goal = None, self.inputs.goals.current

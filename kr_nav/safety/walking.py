@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 from kr_nav.geometry import dot
-from kr_nav.parameters import Parameters
+from kr_nav.sensing.inputs import Inputs
 
 WALKS = "it slides towards something whenever it turns on the spot"
-WALKED = 0.05  # m; less may be noise
+WALKED, JITTERS = 0.05, 5  # m, and times the landmarks' jitter; less than either may be noise
 TOUCHING = 0.035  # m; the gap from which it dares turn no further
 
 
 class Walk:
     """Judged by the robot's own place, since the gap stops shrinking once returns pass for its body."""
 
-    def __init__(self) -> None:
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
         self._rest = 0.0  # when it will have braked from every speed sent
         self._pivot: complex | None = None  # where it was then
 
-    def is_closing(
-        self, now: float, place: complex, linear: float, offset: complex | None, p: Parameters
-    ) -> bool:
+    def is_closing(self, now: float, linear: float, offset: complex | None) -> bool:
         """With no forward speed sent, has it been carried up against the nearest return, at `offset`?"""
+        parameters, landmarks = self.inputs.parameters, self.inputs.landmarks
+        place = self.inputs.ego.track.pose.position + landmarks.dispute
         if linear > 0:
-            self._rest = max(self._rest, now + p.reaction_time + linear / p.max_linear_acceleration)
+            braking = parameters.reaction_time + linear / parameters.max_linear_acceleration
+            self._rest = max(self._rest, now + braking)
         if self._pivot is None or now < self._rest:
             self._pivot = place
-        if offset is None or abs(offset) - p.robot_radius > TOUCHING:
+        if offset is None or abs(offset) - parameters.robot_radius > TOUCHING:
             return False
-        return abs(walked := place - self._pivot) > WALKED and dot(walked, walked + offset) > 0
+        walked = place - self._pivot
+        return abs(walked) > max(WALKED, JITTERS * landmarks.jitter) and dot(walked, walked + offset) > 0

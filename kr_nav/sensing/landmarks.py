@@ -24,6 +24,7 @@ RENEWAL = 0.1  # share of each view in a landmark's place
 # The landmarks overrule the wheels only by what their own errors cannot explain.
 SLACK, TURN_SLACK = 0.1, 0.05  # m, rad
 DRIFT = 0.005  # m for each metre driven
+SETTLING = 0.05  # share of each match in the jitter
 INTERVAL = 0.08  # s; a faster lidar is matched no oftener
 
 
@@ -42,6 +43,7 @@ class Landmarks:
         self._known: Array = np.zeros(0, dtype=complex)  # in the robot frame of `_pose`
         self._pose, self._time = Pose(), -math.inf
         self.dispute = 0j  # from where the track has the robot to where they do
+        self.jitter = 0.0  # m by which a match has lately differed from the wheels; grass makes it large
         self._turn_dispute = 0.0
 
     def correct(self, sweep: Sweep, now: float) -> Sweep:
@@ -58,6 +60,7 @@ class Landmarks:
         return sweep
 
     def _overrule(self, pose: Pose, error: Pose, run: float) -> Pose | None:
+        self.jitter += SETTLING * (abs(error.position) - self.jitter)
         dispute = self.dispute + error.position * pose.heading
         size = max(abs(dispute) - DRIFT * run, 0.0)
         self.dispute, shift = unit(dispute) * min(size, SLACK), unit(dispute) * max(size - SLACK, 0.0)

@@ -11,13 +11,15 @@ from kr_nav.sensing.inputs import Inputs
 PARAMETERS = Parameters(autostart=True)
 
 
-def stops(places, speeds, gap):
+def stops(places, speeds, gap, jitter=0.0):
     """Does it, with a return `gap` east of its body's last place?"""
-    walk, trunk = Walk(), places[-1] + PARAMETERS.robot_radius + gap
-    steps = enumerate(zip(places, speeds))
-    return any(
-        walk.is_closing(STEP * n, place, speed, trunk - place, PARAMETERS) for n, (place, speed) in steps
-    )
+    inputs, trunk = Inputs(PARAMETERS), places[-1] + PARAMETERS.robot_radius + gap
+    walk, inputs.landmarks.jitter = Walk(inputs), jitter
+    for index, (place, speed) in enumerate(zip(places, speeds)):
+        inputs.landmarks.dispute = place
+        if walk.is_closing(STEP * index, speed, trunk - place):
+            return True
+    return False
 
 
 @pytest.mark.parametrize(
@@ -32,6 +34,10 @@ def stops(places, speeds, gap):
 )
 def test_it_stops_only_for_a_walk_that_ends_against_something(walked, gap, expected):
     assert stops(np.linspace(0j, walked, 20), [0.0] * 20, gap) == expected
+
+
+def test_landmarks_that_sway_like_grass_show_no_walk():
+    assert not stops(np.linspace(0j, 0.1, 20), [0.0] * 20, 0.03, jitter=0.04)
 
 
 def test_braking_from_a_sudden_stop_is_no_walk():

@@ -80,6 +80,7 @@ def main() -> None:
         )
         core.clear()
         world.clear()
+        simulator.score.places.clear()  # the simulator's record of the path, which is not the robot's
 
 
 if __name__ == "__main__":

@@ -130,7 +130,8 @@ def remaining(observation: Observation) -> tuple[float, bool]:
     clearance = max(float(observation.gaps.min()), 0.0)
     near = np.argsort(gaps)[:NEAREST]
     rim = (centers[near, None] + (radii[near, None] + 1e-6) * _RIM).ravel()
-    rim = rim[(np.abs(rim[:, None] - centers) > radii).all(axis=1)]
+    may_cover = gaps <= np.abs(rim - offset).max()  # of what may be a thousand discs
+    rim = rim[(np.abs(rim[:, None] - centers[may_cover]) > radii[may_cover]).all(axis=1)]
     nearest = rim[np.abs(rim - offset).argmin()] if len(rim) else offset
     # Round a trunk on the very summit every side is as good as the nearest.
     worse = max(abs(offset) - abs(nearest - offset) - clearance, 0.0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import faulthandler
 import os
 import signal
 import socket
@@ -18,6 +19,7 @@ from kr_nav.errors import InputError
 from kr_nav.nodes.base import CoreNode
 
 RINGING = 0.1  # s between calls to an executor that has not yet stopped
+LEAVING = 10.0  # s after its stop in which a node must have ended
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
@@ -53,6 +55,8 @@ def spin(make: Callable[[], CoreNode]) -> int:
             executor.spin_once()
     finally:
         node.stop()
+        # Fast DDS has spun for ever in destroying a node. This watchdog needs no GIL, and says where.
+        faulthandler.dump_traceback_later(LEAVING, exit=True)
         for number in _SIGNALS:  # Python drops its handlers as it exits, and a second Ctrl-C may come then
             signal.signal(number, signal.SIG_IGN)
         is_done.set()
@@ -60,6 +64,7 @@ def spin(make: Callable[[], CoreNode]) -> int:
         waker.join()
         node.destroy_node()
         rclpy.shutdown()
+        faulthandler.cancel_dump_traceback_later()
     return 0
 
 

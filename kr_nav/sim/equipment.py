@@ -42,6 +42,9 @@ class Lidar:
     )
     field_of_view: float = setting(math.tau, "Centred ahead", "rad", low=0.1, high=6.284)
     range: float = setting(0.0, "Farthest return. 0: 12 m in 2-D, 30 m in 3-D", "m", low=0, high=100)
+    min_range: float = setting(
+        0.0, "Its driver drops nearer returns, so that they read as open space", "m", low=0, high=5
+    )
     pose: Numbers = setting(
         (), "`[x, y, z, roll, pitch, yaw]` on the base. Unset: 0.45 m up, or 0.5 in 3-D; `livox` dips 25°",
         "m, rad", low=-7, high=7, lengths=(0, 6),
@@ -52,7 +55,10 @@ class Lidar:
     stamp: str = setting("start", "The moment of the sweep that its stamp gives", choices=("start", "end"))
     first_angle: float | None = setting(None, "Of a scan. Unset: minus half the field", "rad", low=-7, high=7)
     no_return: str = setting("inf", "What a scan holds for open space", choices=("inf", "nan", "zero"))
-    range_max: float | None = setting(None, "What a scan claims. Unset: `range`", "m", low=1, high=1000)
+    range_min: float | None = setting(
+        None, "The least that a scan claims. Unset: `min_range`, or 8 cm if that is more", "m", low=0, high=5
+    )
+    range_max: float | None = setting(None, "The most that it claims. Unset: `range`", "m", low=1, high=1000)
     cropped: bool = setting(False, "A scan runs only from its first return to its last, as an LDS-02's does")
     false_returns: float = _share("Share of beams that end on rain or dust")
     false_range: Numbers = setting(
@@ -67,14 +73,16 @@ class Lidar:
             raise InputError(f"beams is {self.beams}; give from 8 to {most} for this model")
         if 0 < self.range < 1:
             raise InputError(f"range is {self.range:g}; give from 1 to 100 m")
+        if max(self.min_range, self.range_min or 0) >= (reach := self.range or LIDARS[self.model][1]):
+            raise InputError(f"min_range or range_min is not below the range of {reach:g} m; lower it")
         if self.rate not in (5, 8, 10, 20):
             raise InputError(f"rate is {self.rate}; give 5, 8, 10 or 20")
         if self.duration > 1 / self.rate:
             raise InputError("duration is longer than the time between sweeps; shorten it, or lower rate")
         of_scans = self.backwards, self.cropped, self.no_return != "inf", self.range_max, self.first_angle
-        if self.is_3d and any(of_scans):
+        if self.is_3d and (any(of_scans) or self.range_min is not None):
             raise InputError(
-                "backwards, cropped, first_angle, no_return and range_max describe a 2-D scan;"
+                "backwards, cropped, first_angle, no_return, range_min and range_max describe a 2-D scan;"
                 " remove them, or use model: plane"
             )
 
@@ -131,6 +139,10 @@ class Noise:
     gyro: float = setting(
         0.003, "Standard deviation of a turn rate; its bias is a third of this", "rad/s", low=0, high=0.1
     )
+    gyro_bias: float = setting(
+        0.0, "Added to the turn rate about the IMU's z, as if it were never calibrated", "rad/s",
+        low=-0.2, high=0.2,
+    )  # fmt: skip
     gps: float = setting(
         1.5,
         "Standard deviation of a GPS position on each axis; it wanders over a minute",

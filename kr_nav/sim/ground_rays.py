@@ -32,31 +32,33 @@ class GroundRays:
         self._highest = float(heights.max())
 
         terrain = land.terrain
-        detail = (
-            CELL if terrain.bumps else min(max(terrain.cell / 3, CELL), SMOOTH) if terrain.grid else SMOOTH
-        )
+        detail = min(max(terrain.cell / 3, CELL), SMOOTH) if terrain.grid else SMOOTH
+        if terrain.bumps or terrain.hummocks:
+            detail = CELL
         rings = 2 ** math.ceil(math.log2(min(reach, FINE_WITHIN + (reach - FINE_WITHIN) / 3) / detail))
         share, even = np.linspace(0, 1, rings), min(0.6 * detail * rings / reach, 1.0)
         self._radii = np.maximum(reach * share * (even + (1 - even) * share), 1e-3).astype(np.float32)
         self._spokes = math.ceil(math.tau * 10 / detail)
-        # One more closes the circle, and another is the neighbour of a ray at exactly π.
-        lattice = np.outer(self._radii, -np.exp(2j * np.pi * np.arange(self._spokes + 2) / self._spokes))
+        # Twice round, so that any fan of rays has its spokes side by side.
+        lattice = np.outer(self._radii, -np.exp(2j * np.pi * np.arange(2 * self._spokes + 2) / self._spokes))
         self._east = (lattice.real / self._cell.real).astype(np.float32)
         self._north = (lattice.imag / self._cell.imag).astype(np.float32)
 
     def runs(self, origin: Array, bearings: Array, climbs: Array) -> Array:
         """The level distance at which each ray lands, or infinity. `climbs` are tangents of elevation."""
         runs = np.full(len(climbs), np.inf, np.float32)
-        if origin[2] > self._highest and climbs.min(initial=0) >= 0:
+        if not len(runs) or (origin[2] > self._highest and climbs.min() >= 0):
             return runs
-        rises = self._rises(origin)
+        turns = np.maximum((bearings + np.float32(np.pi)) * np.float32(self._spokes / math.tau), 0)
+        spokes = np.floor(turns)
+        weights = turns - spokes
+        first, cells = _fan(spokes.astype(np.intp), self._spokes)
+
+        rises = self._rises(origin, slice(first, first + cells.max() + 2))
         horizon = np.maximum.accumulate(rises / self._radii[:, None], axis=0)
         (rings, width), steps = rises.shape, np.diff(horizon.ravel(), append=np.float32(0))
         rises, horizon = rises.ravel(), horizon.ravel()
 
-        turns = np.maximum((bearings + np.float32(np.pi)) * np.float32(self._spokes / math.tau), 0)
-        spokes = np.floor(turns)
-        weights, cells = turns - spokes, spokes.astype(np.intp)
         last = cells + (rings - 1) * width
         landing = np.flatnonzero(horizon.take(last) + weights * steps.take(last) >= climbs)
         weights, cells, climbs = weights.take(landing), cells.take(landing), climbs.take(landing)
@@ -74,12 +76,12 @@ class GroundRays:
         runs[landing] = near + (far - near) * np.clip(above / np.maximum(above - below, 1e-9), 0, 1)
         return runs
 
-    def _rises(self, origin: Array) -> Array:
+    def _rises(self, origin: Array, spokes: slice) -> Array:
         """The ground's height above the origin, a row for each ring."""
         rows, columns = self._heights.shape
         offset = complex(origin[0], origin[1]) - self._corner
-        x = np.clip(self._east + np.float32(offset.real / self._cell.real), 0, columns - 2)
-        y = np.clip(self._north + np.float32(offset.imag / self._cell.imag), 0, rows - 2)
+        x = np.clip(self._east[:, spokes] + np.float32(offset.real / self._cell.real), 0, columns - 2)
+        y = np.clip(self._north[:, spokes] + np.float32(offset.imag / self._cell.imag), 0, rows - 2)
         column, row = np.floor(x), np.floor(y)
         x -= column
         y -= row
@@ -109,3 +111,11 @@ class GroundRays:
                 )
                 floor = self.runs(origin - [0, 0, ditches.top[index]], bearings[rays], climbs[rays])
                 runs[rays] = np.maximum(np.minimum(side, floor), runs[rays])
+
+
+def _fan(spokes: Array, count: int) -> tuple[int, Array]:
+    """The first spoke of the narrowest fan that holds these, and each one's place in that fan."""
+    used = np.flatnonzero(np.bincount(spokes))
+    gaps = used - np.append(used[-1] - count, used[:-1])
+    first = int(used[gaps.argmax()])
+    return first, spokes - first + count * (spokes < first)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,14 @@ from kr_nav.arrays import Array
 from kr_nav.sim.scenario import Terrain
 from kr_nav.sim.summits import summit_cell
 from kr_nav.sim.surface import surface_of
+from kr_nav.sim.waves import LEVEL, Waves
 
 FOOT = 0.2  # share of the dome's height over which it blends into the plain
 PLAIN = 8.0  # m of level ground round a dome
 CELL = 0.2  # m between the heights that wheels and beams meet
 INLAND = 5.0  # m from the edge, that shows a top to be a summit and not where the map ends
-WAVES = 40  # that make up the bumps
+BUMPS, HUMMOCKS = (1.0, 4.0), (3.0, 10.0)  # m, the shortest and longest of each
+SEARCH_CELL = 0.5  # m between the heights among which the summit of a hummocky dome is sought
 
 
 class Land:
@@ -35,8 +38,13 @@ class Land:
             (a, b), cos, sin = terrain.radii, math.cos(terrain.angle), math.sin(terrain.angle)
             self.high = complex(math.hypot(a * cos, b * sin) + PLAIN, math.hypot(a * sin, b * cos) + PLAIN)
             self.low = -self.high
-        self._waves = math.tau / random.uniform(1, 4, WAVES) * np.exp(1j * random.uniform(0, math.tau, WAVES))
-        self._phases = random.uniform(0, math.tau, WAVES)
+        self._bumps = Waves(terrain.bumps, BUMPS, random)
+        self._hummocks = Waves(terrain.hummocks, HUMMOCKS, random) if terrain.hummocks else LEVEL
+
+    @property
+    def is_dome(self) -> bool:
+        """A plain one, whose summit is its middle."""
+        return not (self.surface or self.terrain.hummocks)
 
     @property
     def middle(self) -> complex:
@@ -56,27 +64,24 @@ class Land:
     def hill(self, points: Any) -> Array:
         """Height without the bumps."""
         points = np.asarray(points, dtype=complex)
-        if self.surface:
-            return self.surface.at(points)
+        return (self.surface.at(points) if self.surface else self._dome(points)) + self._hummocks.at(points)
+
+    def height(self, points: Any) -> Array:
+        return self.hill(points) + self._bumps.at(points)
+
+    def hill_patch(self, east: Array, north: Array) -> Array:
+        """`hill` on a lattice, a row for each northing, at a small part of its cost."""
+        heights = self.surface.patch(east, north) if self.surface else self._dome(east + 1j * north[:, None])
+        return heights + self._hummocks.patch(east, north)
+
+    def patch(self, east: Array, north: Array) -> Array:
+        """The same of `height`."""
+        return self.hill_patch(east, north) + self._bumps.patch(east, north)
+
+    def _dome(self, points: Array) -> Array:
         local = points * np.exp(-1j * self.terrain.angle)
         rise = 1 - (local.real / self.terrain.radii[0]) ** 2 - (local.imag / self.terrain.radii[1]) ** 2
         return self.terrain.height * np.where(rise > FOOT, rise, np.maximum(rise + FOOT, 0) ** 2 / (4 * FOOT))
-
-    def height(self, points: Any) -> Array:
-        height = self.hill(points)
-        for wave, phase in zip(self._waves, self._phases) if self.terrain.bumps else ():
-            ripple = np.cos((points * wave.conjugate()).real + phase)
-            height = height + self.terrain.bumps * math.sqrt(2 / WAVES) * ripple
-        return height
-
-    def patch(self, east: Array, north: Array) -> Array:
-        """`height` on a lattice, a row for each northing, at a small part of its cost."""
-        heights = self.surface.patch(east, north) if self.surface else self.hill(east + 1j * north[:, None])
-        if not self.terrain.bumps:
-            return heights
-        across = np.exp(1j * (np.outer(north, self._waves.imag) + self._phases))
-        ripples = (across @ np.exp(1j * np.outer(self._waves.real, east))).real
-        return heights + self.terrain.bumps * math.sqrt(2 / WAVES) * ripples
 
     def window(self, middle: complex, reach: float) -> tuple[Array, Array]:
         """The eastings and northings, about CELL apart, that cover a square. Every window shares them."""
@@ -103,12 +108,13 @@ class Land:
         return self.low + east + 1j * north[:, None]
 
     def summit(self, point: complex) -> complex:
-        """The top that `point` belongs to. On a grid, a knob of under 1 m prominence is not one."""
-        if not self.surface:
+        """The top that `point` belongs to. A knob of under 1 m prominence is not one."""
+        if self.is_dome:
             return 0j
-        row, column = self.surface.cells(point)
-        top = summit_cell(self.surface.surveyed, (int(row), int(column)))
-        point = self.surface.cell * complex(top[1], top[0])
+        east, north, heights = self._grid
+        nearest = int(np.abs(north - point.imag).argmin()), int(np.abs(east - point.real).argmin())
+        row, column = summit_cell(heights, nearest)
+        point = complex(east[column], north[row])
         steps = 0.05 * np.append(0, np.exp(2j * np.pi * np.arange(16) / 16))
         while True:
             around = point + steps
@@ -116,3 +122,14 @@ class Land:
             if best == 0:
                 return point
             point = complex(around[best])
+
+    @cached_property
+    def _grid(self) -> tuple[Array, Array, Array]:
+        """Eastings, northings and the heights there, among which summits are sought."""
+        if not self.surface:
+            places = self.lattice(SEARCH_CELL)
+            east, north = places[0].real, places[:, 0].imag
+            return east, north, self.hill_patch(east, north)
+        heights = self.surface.surveyed
+        north, east = (self.surface.cell * np.arange(count) for count in heights.shape)
+        return east, north, heights + self._hummocks.patch(east, north) if self.terrain.hummocks else heights

@@ -46,6 +46,17 @@ def pattern(lidar: Lidar, sweep: int) -> tuple[Array, Array]:
     return beams, shares
 
 
+class Schedule:
+    """When each beam is measured, in a sweep that spans so many frames."""
+
+    def __init__(self, shares: Array, duration: float, frames: int) -> None:
+        moments = np.maximum(frames - (1 - shares) * duration / robot.FRAME, 0)
+        self.order = moments.astype(int).argsort(kind="stable")  # of the beams, frame by frame
+        parts, whole = np.modf(moments[self.order])
+        self.parts = parts.astype(np.float32)  # how far through its frame each is, in that order
+        self.frames, self.counts = np.unique(whole.astype(int), return_counts=True)
+
+
 class SimulatedLidar:
     def __init__(self, physics: Physics, random: np.random.Generator) -> None:
         self.physics, self.random, world = physics, random, physics.world
@@ -55,6 +66,7 @@ class SimulatedLidar:
         self._stalk_ground = world.land.height(world.stalks)
         frames = math.ceil(self.lidar.duration / robot.FRAME - 1e-9)
         self._poses = deque([physics.lidar_pose()] * (frames + 1), maxlen=frames + 1)
+        self._schedule = Schedule(self._pattern[1], self.lidar.duration, frames)
 
     def follow(self) -> None:
         """Call once a frame: a sweep that takes time is cast from where the lidar has been."""
@@ -65,7 +77,8 @@ class SimulatedLidar:
         """The sweep that ends now. A driver that crops sends none of open space."""
         lidar, self._sweeps = self.lidar, self._sweeps + 1
         beams, shares = pattern(lidar, self._sweeps) if lidar.model == "livox" else self._pattern
-        ranges = self._soil(self._cast(beams, shares))
+        ranges = self._soil(self._cast(beams))
+        ranges[ranges < lidar.min_range] = np.inf
         noise = self.physics.world.scenario.noise.range
         stamp = now - lidar.duration * (lidar.stamp == "start")
         if not lidar.is_3d:
@@ -85,25 +98,28 @@ class SimulatedLidar:
             if not len(returns):
                 return None
             first, ranges = first + step * returns[0], ranges[returns[0] : returns[-1] + 1]
-        header = first, step, robot.RANGE_MIN, lidar.range_max or lidar.range, lidar.duration / len(ranges)
+        least = max(lidar.min_range, robot.RANGE_MIN) if lidar.range_min is None else lidar.range_min
+        header = first, step, least, lidar.range_max or lidar.range, lidar.duration / len(ranges)
         first, step, nearest, farthest, interval = np.array(header, np.float32).tolist()
         return Scan(stamp, ranges.astype(np.float32), first, step, nearest, farthest, interval, robot.LIDAR)
 
-    def _cast(self, beams: Array, shares: Array) -> Array:
+    def _cast(self, beams: Array) -> Array:
         moving = self._moving()
         if not self.lidar.duration:
             origin, turned = self.physics.lidar_pose()
             return self.scene.cast(origin, turned.astype(np.float32) @ beams, moving)
         # Each beam has its own direction. Those of one frame share an origin, to within a centimetre.
-        moments = len(self._poses) - 1 - (1 - shares) * self.lidar.duration / robot.FRAME
-        frames, ranges = np.maximum(moments, 0).astype(int), np.empty(len(shares), np.float32)
-        for frame in range(len(self._poses) - 1):
+        schedule, origins = self._schedule, []
+        rays = beams.take(schedule.order, axis=1)
+        for frame, last, count in zip(schedule.frames, schedule.counts.cumsum(), schedule.counts):
             (start, before), (end, after) = self._poses[frame], self._poses[frame + 1]
-            if len(these := np.flatnonzero(frames == frame)):
-                part = moments[these] - frame
-                rays = before @ beams[:, these] * (1 - part) + after @ beams[:, these] * part
-                origin = start + (end - start) * part.mean()
-                ranges[these] = self.scene.cast(origin, rays / np.linalg.norm(rays, axis=0), moving)
+            these = slice(last - count, last)
+            turned = np.vstack([before, after - before]).astype(np.float32) @ rays[:, these]
+            rays[:, these] = turned[:3] + turned[3:] * schedule.parts[these]
+            origins.append(start + (end - start) * schedule.parts[these].mean())
+        rays /= np.sqrt((rays * rays).sum(axis=0))
+        ranges = np.empty(rays.shape[1], np.float32)
+        ranges[schedule.order] = self.scene.cast_from(np.array(origins), schedule.counts, rays, moving)
         return ranges
 
     def _moving(self) -> SolidRays | None:

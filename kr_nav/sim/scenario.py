@@ -37,6 +37,9 @@ class Terrain:
         (), "Map coordinates of the dome's summit or the south-west height. Unset: the file's own, or [0, 0]",
         "m", low=-1e8, high=1e8, lengths=(0, 2),
     )  # fmt: skip
+    hummocks: float = setting(
+        0.0, "RMS height of mounds 3 to 10 m long, which count towards the summit", "m", low=0, high=1
+    )
     bumps: float = setting(0.0, "RMS height of bumps 1 to 4 m long", "m", low=0, high=0.2)
 
 
@@ -172,7 +175,7 @@ class Scenario:
     time_limit: float = setting(400.0, "Of simulated time", "s", low=0.1, high=1e6)
     tolerance: float = setting(
         1.0,
-        "Distance from a dome's summit, a goal or a source that counts as success",
+        "Distance from a smooth dome's summit, a goal or a source that counts as success",
         "m",
         low=0.01,
         high=100,

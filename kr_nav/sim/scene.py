@@ -26,16 +26,23 @@ class Scene:
 
     def cast(self, origin: Array, rays: Array, moving: SolidRays | None = None) -> Array:
         """The range along each unit vector, or infinity. `rays` has three rows: x, y and z."""
-        if abs(complex(origin[0], origin[1]) - self._middle) > ROAM:
-            self._gather(complex(origin[0], origin[1]))
+        return self.cast_from(origin[None], np.array([rays.shape[1]]), rays, moving)
+
+    def cast_from(self, origins: Array, counts: Array, rays: Array, moving: SolidRays | None = None) -> Array:
+        """The same from several origins close together, a row each, which so many rays leave in turn."""
+        if abs((middle := complex(*origins[-1, :2])) - self._middle) > ROAM:
+            self._gather(middle)
         x, y, z = rays = np.ascontiguousarray(rays, np.float32)
         level = np.sqrt(x * x + y * y) + np.float32(1e-9)
         bearings, climbs = np.arctan2(y, x), z / level
-        runs = self._ground.runs(origin, bearings, climbs)
-        if len(self._ditches):
-            self._ground.through(self._ditches, origin, bearings, climbs, runs)
-        ranges = runs / level
+        ranges = np.empty_like(level)
+        for origin, end, count in zip(origins, counts.cumsum(), counts):
+            these = slice(end - count, end)
+            runs = self._ground.runs(origin, bearings[these], climbs[these])
+            if len(self._ditches):
+                self._ground.through(self._ditches, origin, bearings[these], climbs[these], runs)
+            ranges[these] = runs / level[these]
         for solids in filter(None, (self._solids, moving)):
-            solids.shorten(origin, rays, bearings, climbs, ranges)
+            solids.shorten(origins, counts, rays, bearings, climbs, ranges)
         ranges[ranges > self.reach] = np.inf
         return ranges

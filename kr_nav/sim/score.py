@@ -14,7 +14,7 @@ from kr_nav.sim.walkers import RADIUS as WALKER_RADIUS
 from kr_nav.sim.world import World
 
 ONE_CONTACT = 0.5  # s; touches nearer together than this are one
-NEAR_THE_TOP = 0.3  # m below the summit of a grid that counts as success
+NEAR_THE_TOP = 0.3  # m below the summit of uneven ground that counts as success
 TIPPED = math.radians(60)  # of tilt, from which neither robot rights itself
 
 
@@ -94,16 +94,14 @@ class Score:
 
     def result(self, state: str, reason: str) -> Result:
         world, path, end = self.world, np.array(self.places), self.places[-1]
-        top = world.top(end)
-        target = top if world.aim == "summit" else world.target(end)
-        below = float(world.land.hill(top) - world.land.hill(end))
+        target, below = self._aim()
         clearance = min(world.bodies.distance(path).min(), self._nearest_walker) - world.robot.radius
         if self.is_over():
             reason = f"{self.mishap or 'out of time'} while {state}: {reason}"
         on_the_map = end + complex(*world.scenario.terrain.origin)
         is_unharmed = not self.contacts and not self.mishap
         return Result(
-            success=state == "arrived" and is_unharmed and self._is_there(end, target, below),
+            success=state == "arrived" and is_unharmed and self.is_there(),
             state=state,
             reason=reason,
             distance_to_summit_m=round(abs(end - target), 3),
@@ -116,13 +114,21 @@ class Score:
             below_summit_m=round(max(below, 0.0), 3),
         )
 
-    def _is_there(self, end: complex, target: complex, below: float) -> bool:
-        """A surveyed top may be broad or sharp, so it is judged by height, unless something stands on it."""
+    def _aim(self) -> tuple[complex, float]:
+        """Where it should have ended, and how far below the summit it is."""
+        world, end = self.world, self.places[-1]
+        top = world.top(end)
+        below = float(world.land.hill(top) - world.land.hill(end))
+        return top if world.aim == "summit" else world.target(end), below
+
+    def is_there(self) -> bool:
+        """An uneven top may be broad or sharp, so it is judged by height, unless something stands on it."""
         world, scenario = self.world, self.world.scenario
         if scenario.source and scenario.source.kind == "noise":
             return False
+        end, (target, below) = self.places[-1], self._aim()
         miss = min(abs(end - target), np.abs(resting_places(world, target) - end).min(initial=math.inf))
-        if world.aim != "summit" or not scenario.terrain.grid:
+        if world.aim != "summit" or world.land.is_dome:
             return bool(miss <= scenario.tolerance)
         is_taken = world.bodies.distance(target) < world.robot.radius
         return bool(below <= NEAR_THE_TOP or (is_taken and miss <= scenario.tolerance))

@@ -31,7 +31,7 @@ class Sensors:
         mount_error = cmath.rect(noise.imu_mount, random.uniform(0, math.tau))
         self._imu_mount = rotation(mount_error.real, mount_error.imag, 0.0)
         self._imu_yaw = random.uniform(0, math.tau)
-        self._gyro_bias = random.normal(0, noise.gyro / 3, 3)
+        self._gyro_bias = random.normal(0, noise.gyro / 3, 3) + np.array([0, 0, noise.gyro_bias])
         seeded = stream(scenario.seed, "imu").uniform(0, math.tau)
         bearing = seeded if imu.tilt_bearing is None else imu.tilt_bearing
         self._false_world = rotation(0.0, -imu.tilt_error, bearing) @ rotation(0.0, 0.0, -bearing)

@@ -25,13 +25,18 @@ class SolidRays:
         self._ends = solids.center[:, 0] + 1j * solids.center[:, 1] + np.array([-along, along])
         self._tall = np.abs(spans[:, :, 2]).sum(axis=1)
 
-    def shorten(self, origin: Array, rays: Array, bearings: Array, climbs: Array, ranges: Array) -> None:
-        """Cut `ranges` at the first solid. `rays` has rows of x, y and z; `climbs` are tangents."""
+    def shorten(
+        self, origins: Array, counts: Array, rays: Array, bearings: Array, climbs: Array, ranges: Array
+    ) -> None:
+        """Cut `ranges` at the first solid. The rest is as for `Scene.cast_from`; `climbs` are tangents."""
         if not len(self._center):
             return
-        which, ray = self._pairs(origin, bearings, climbs)
-        starts = np.einsum("nij,nj->in", self._to_unit, origin - self._center).astype(np.float32)
-        x, y, z = starts.take(which, axis=1)
+        middle = origins.mean(axis=0)
+        which, ray = self._pairs(middle, np.linalg.norm(origins - middle, axis=1).max(), bearings, climbs)
+        starts = self._to_unit @ (origins.T - self._center[:, :, None])
+        starts = starts.transpose(1, 0, 2).astype(np.float32).reshape(3, -1)
+        sources = np.repeat(np.arange(len(origins)), counts)
+        x, y, z = starts.take(which * len(origins) + sources.take(ray), axis=1)
         matrices = self._columns.take(which, axis=1).reshape(3, 3, -1)
         u, v, w = np.einsum("ijn,jn->in", matrices, rays.take(ray, axis=1))
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -47,13 +52,14 @@ class SolidRays:
             hits = np.flatnonzero(np.maximum(enter, 0) <= np.minimum(leave, top))
         np.minimum.at(ranges, ray.take(hits), np.maximum(enter.take(hits), 0))
 
-    def _pairs(self, origin: Array, bearings: Array, climbs: Array) -> tuple[Array, Array]:
-        ends = self._ends - complex(origin[0], origin[1])
+    def _pairs(self, origin: Array, slack: float, bearings: Array, climbs: Array) -> tuple[Array, Array]:
+        """Each solid, and each ray that could meet it from within `slack` metres of the origin."""
+        ends, girth, tall = self._ends - complex(*origin[:2]), self._girth + slack, self._tall + slack
         apart, along = np.abs(ends), ends[1] - ends[0]
         foot = np.clip(-(ends[0] * along.conj()).real / (np.abs(along) ** 2 + 1e-12), 0, 1)
-        nearest = np.maximum(np.abs(ends[0] + foot * along) - self._girth, 1e-6)
-        farthest = apart.max(axis=0) + self._girth
-        spread = np.arcsin(self._girth / np.maximum(apart, self._girth))
+        nearest = np.maximum(np.abs(ends[0] + foot * along) - girth, 1e-6)
+        farthest = apart.max(axis=0) + girth
+        spread = np.arcsin(girth / np.maximum(apart, girth))
         angles = np.angle(ends[0]) + np.angle(ends * ends[0].conj())
         scale = SECTORS / math.tau
         first = np.floor(((angles - spread).min(axis=0) + math.pi) * scale - 0.01).astype(np.intp)
@@ -69,7 +75,7 @@ class SolidRays:
         ranks = np.arange(len(which)) + np.repeat(before[first] - np.cumsum(counts) + counts, counts)
         ray = np.concatenate([order, order]).take(ranks)
 
-        low, high = self._center[:, 2] - origin[2] + np.array([-self._tall, self._tall])
+        low, high = self._center[:, 2] - origin[2] + np.array([-tall, tall])
         least = np.minimum(low / nearest, low / farthest).astype(np.float32)
         most = np.maximum(high / nearest, high / farthest).astype(np.float32)
         climbs = climbs.take(ray)

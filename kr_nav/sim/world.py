@@ -125,7 +125,9 @@ def build_world(scenario: Scenario) -> World:
     sought = source if goal is None else goal
     on_flank = sought is None and _starts_on_a_flank(scenario, land)
     start = Starts(scenario, land, bodies, plot).choose(land.middle if source is None else source, on_flank)
-    top = land.summit(start.position) if on_flank else land.middle if sought is None else sought
+    top = land.middle if sought is None else sought
+    if on_flank or (sought is None and land.terrain.hummocks):
+        top = land.summit(start.position)
     if on_flank and not land.is_inland(top) and not parameters.fence_radius:
         notes.append(
             "The ground rises to the terrain's edge; parameters.fence_radius would keep the robot on it."

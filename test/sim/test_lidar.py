@@ -116,3 +116,38 @@ def test_grass_is_seen_as_its_thickness_warrants_sways_and_is_not_felt():
     assert (seen[1:] & seen[:-1]).sum() < 0.5 * seen.sum()
     run(simulator, 4, (1.0, 0.0))
     assert simulator.physics.place.real > 3.5 and not simulator.score.contacts
+
+
+@pytest.mark.parametrize(("claim", "stated"), [(None, 0.9), (0.0, 0.0)])
+def test_a_return_within_the_least_range_reads_as_open_space(claim, stated):
+    trunks = Obstacle((0.8, 0.0), (0.1,)), Obstacle((0.0, 1.1), (0.1,))
+    scan = run(simulator_of(lidar=Lidar(min_range=0.9, range_min=claim), obstacles=trunks), 0.1)[Scan]
+    assert (scan.ranges[180], scan.ranges[270]) == pytest.approx((math.inf, 1.0), abs=0.01)
+    assert scan.range_min == pytest.approx(stated)
+
+
+def test_a_cloud_lacks_what_is_within_the_least_range_and_what_that_hides():
+    lidar, trunk = Lidar("rings16", min_range=0.9), Obstacle((0.7, 0.0), (0.1,))
+    x, y, _ = run(simulator_of(lidar=lidar, obstacles=(trunk,)), 0.1)[Cloud].points.T
+    assert np.abs(np.arctan2(y, x)).min() == pytest.approx(math.asin(0.1 / 0.7), abs=0.01)
+
+
+def test_rays_from_several_origins_end_where_they_would_from_each_alone():
+    scenario = Scenario(seed=2, terrain=Terrain(bumps=0.02), clutter=Clutter(600, lean=0.3, branches=2))
+    world = build_world(scenario)
+    start, scene = world.start.position, Scene(world, 12.0)
+    first = np.array([start.real, start.imag, world.land.height(np.array(start)) + 0.5])
+    origins, rays = first + np.outer(range(4), [0.05, -0.03, 0.01]), pattern(Lidar("livox").filled(), 0)[0]
+    rays = rays * np.array([[1], [1], [-1]], np.float32)
+    alone = [scene.cast(origin, part) for origin, part in zip(origins, np.split(rays, 4, axis=1))]
+    assert scene.cast_from(origins, np.full(4, 5000), rays) == pytest.approx(np.concatenate(alone), abs=1e-4)
+
+
+@pytest.mark.parametrize("middle", [0.0, 1.0, math.pi])
+def test_a_narrow_fan_of_rays_meets_the_ground_where_a_whole_turn_does(middle):
+    world = build_world(Scenario(seed=3, terrain=Terrain(hummocks=0.1, bumps=0.02)))
+    start, scene = world.start.position, Scene(world, 12.0)
+    origin = np.array([start.real, start.imag, world.land.height(np.array(start)) + 0.5])
+    rays = pattern(Lidar("rings16", beams=200), 0)[0]
+    fan = rays[0] * math.cos(middle) + rays[1] * math.sin(middle) > 0.8
+    assert np.array_equal(scene.cast(origin, rays[:, fan]), scene.cast(origin, rays)[fan])

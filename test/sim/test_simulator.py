@@ -1,9 +1,10 @@
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import pytest
-from simulators import readings, run, simulator_of
+from simulators import EXACT, readings, run, simulator_of
 
 from benchmarks.rays import ranges_to
 from kr_nav.geometry import angles_of, slope_of
@@ -13,6 +14,11 @@ from kr_nav.sim.scenario import Base, Ditch, Faults, Gps, ImuUnit, Log, Noise, O
 from kr_nav.sim.score import Score
 
 JACKAL = Base("skid_steer")
+
+
+def test_a_gyros_bias_is_about_its_own_z():
+    imu = run(simulator_of(noise=replace(EXACT, gyro_bias=-0.02)), 0.5)[Imu]
+    assert imu.angular_velocity == pytest.approx((0, 0, -0.02), abs=1e-4)
 
 
 def test_the_lidar_measures_the_true_geometry():

@@ -35,6 +35,26 @@ def test_bumps_have_the_rms_height_asked_for(tmp_path):
     assert land.height(land.lattice(0.37)).std() == pytest.approx(0.02, rel=0.05)
 
 
+def test_hummocks_have_the_rms_height_asked_for_and_are_3_to_10_m_long(tmp_path):
+    land = world_of(tmp_path, "terrain: {height: 0, radii: [90, 90], hummocks: 0.1}").land
+    marks = np.arange(-80, 80, 0.5)
+    heights = land.patch(marks, marks)
+    assert heights.std() == pytest.approx(0.1, rel=0.05)
+    assert heights[7, 40] == pytest.approx(land.height(complex(marks[40], marks[7])))
+    power = np.abs(np.fft.fft2(heights * np.outer(*[np.hanning(len(marks))] * 2))) ** 2
+    cycles = np.hypot(*np.meshgrid(*[np.fft.fftfreq(len(marks), 0.5)] * 2))
+    assert power[(cycles > 1 / 12) & (cycles < 1 / 2.8)].sum() > 0.99 * power.sum()
+
+
+@pytest.mark.parametrize("ground", ["height: 3", "grid: land.csv"])
+def test_the_summit_of_a_hummocky_hill_is_its_highest_hummock_and_has_the_clearing(tmp_path, ground):
+    heights = 3 - 0.004 * np.abs(np.arange(-25, 26) + 1j * np.arange(-25, 26)[:, None]) ** 2
+    land = "\n".join(",".join(map(str, row)) for row in heights)
+    world = world_of(tmp_path, f"terrain: {{{ground}, hummocks: 0.1}}\ntrees: {{density: 5000}}", land=land)
+    assert world.land.hill(world.summit) > world.land.hill(world.land.lattice(0.2)).max() - 0.03 > 3
+    assert world.bodies.distance(world.summit) > 1.5
+
+
 def test_a_grid_its_stand_and_its_start_share_map_coordinates_in_the_millions(tmp_path):
     heights = 1200 - 0.01 * np.abs(2 * (np.arange(11) + 1j * np.arange(9)[:, None]) - (12 + 6j)) ** 2
     world = world_of(

@@ -24,7 +24,7 @@ CONTROL = f"/world/{NAME}/control"  # the service that steps it
 FILES = WORLD, MESHES  # what an output folder gains
 #: The keys of these sections that Gazebo follows. Any other that is set is refused.
 FOLLOWED = {
-    "lidar": ("model", "beams", "field_of_view", "range", "pose", "rate", "first_angle"),
+    "lidar": ("model", "beams", "field_of_view", "range", "min_range", "pose", "rate", "first_angle"),
     "imu": (),
     "gps": ("receiver", "antenna"),
     "faults": (),

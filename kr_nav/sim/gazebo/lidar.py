@@ -33,7 +33,7 @@ def lidars(world: World) -> Iterator[Element]:
         scan = {"horizontal": _fan(*replace(lidar, beams=beams).angles, beams)}
         if rows > 1:
             scan["vertical"] = {"samples": rows, "min_angle": lowest, "max_angle": highest}
-        reach = {"min": robot.RANGE_MIN, "max": lidar.range}
+        reach = {"min": max(lidar.min_range, robot.RANGE_MIN), "max": lidar.range}
         return tag("lidar", *more, scan=scan, range=reach, visibility_mask=LIDAR_MASK)
 
     noisy = rays(beams, rows, tag("noise", type="gaussian", stddev=world.scenario.noise.range))

@@ -125,9 +125,10 @@ def _sensors(world: World, random: np.random.Generator) -> Iterator[Element]:
     body, noise = world.robot, world.scenario.noise
     yield from lidars(world)
 
+    means = {"x": 0.0, "y": 0.0, "z": noise.gyro_bias}  # Gazebo would give its `bias_mean` a random sign
     imu = tag(
         "imu",
-        tag("angular_velocity", *(_noisy(axis, noise.gyro, noise.gyro / 3) for axis in "xyz")),
+        tag("angular_velocity", *(_noisy(axis, noise.gyro, noise.gyro / 3, means[axis]) for axis in "xyz")),
         tag("linear_acceleration", *(_noisy(axis, 10 * noise.tilt) for axis in "xyz")),
         # Otherwise it reads level in whatever pose it starts.
         orientation_reference_frame={"localization": "ENU"},
@@ -146,5 +147,5 @@ def _sensors(world: World, random: np.random.Generator) -> Iterator[Element]:
     yield tag("sensor", contact, at={"name": "bumper", "type": "contact"})
 
 
-def _noisy(name: str, deviation: float, bias: float = 0.0) -> Element:
-    return tag(name, tag("noise", at={"type": "gaussian"}, stddev=deviation, bias_stddev=bias))
+def _noisy(name: str, deviation: float, bias: float = 0.0, mean: float = 0.0) -> Element:
+    return tag(name, tag("noise", at={"type": "gaussian"}, mean=mean, stddev=deviation, bias_stddev=bias))

@@ -1,13 +1,18 @@
-"""Rerun every benchmark, or those named, and print the tables of the docs. It takes some hours."""
+"""Print the tables of the docs: all of them, which takes many hours, or those of one benchmark."""
 
 from __future__ import annotations
 
+import argparse
 import os
 import subprocess
 import sys
+from pathlib import Path
+
+from benchmarks import quick
 
 #: The module and arguments for each table.
 TABLES = (
+    "field_day",
     "hills",
     "hills knolls --robot skid_steer",
     "hills knolls chablais3 maunga_whau --lidar rings16",
@@ -36,20 +41,35 @@ TABLES = (
 
 
 def main() -> int:
-    names, known = sys.argv[1:], dict.fromkeys(table.split()[0] for table in TABLES)
-    if not set(names) <= known.keys():
-        print(f"{__doc__}\nusage: python -m benchmarks [{' '.join(known)}]", file=sys.stderr)
-        return 2
+    names = list(dict.fromkeys(table.split()[0] for table in TABLES))
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("--quick", action="store_true", help=quick.__doc__)
+    parser.add_argument(
+        "--against", type=Path, metavar="FILE", help="that run; else benchmarks/baseline.jsonl"
+    )
+    parser.add_argument("name", nargs="?", choices=names, help="of the one benchmark")
+    parser.add_argument("words", nargs=argparse.REMAINDER, help="its own arguments, which its --help lists")
+    arguments = parser.parse_args()
+    if arguments.quick and arguments.name:
+        parser.error("--quick runs every table; give one benchmark --runs 2 --first-seed 0 instead")
+    if arguments.against and not arguments.quick:
+        parser.error("--against goes with --quick")
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    if arguments.quick:
+        return quick.run(arguments.against or quick.BASELINE)
+    if arguments.words:
+        return subprocess.run(
+            [sys.executable, "-m", f"benchmarks.{arguments.name}", *arguments.words]
+        ).returncode
     failed = []
     for table in TABLES:
-        if table.split()[0] in (names or known):
-            print(f"\n## python -m benchmarks.{table}\n", flush=True)
-            command = [sys.executable, "-m", *f"benchmarks.{table}".split()]
-            if subprocess.run(command, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}).returncode:
+        if arguments.name in (None, table.split()[0]):
+            print(f"\n## python -m benchmarks {table}\n", flush=True)
+            if subprocess.run([sys.executable, "-m", *f"benchmarks.{table}".split()]).returncode:
                 failed.append(table)
     if failed:
         print(f"\nNot measured: {'; '.join(failed)}", file=sys.stderr)
-    return bool(failed)
+    return int(bool(failed))
 
 
 if __name__ == "__main__":

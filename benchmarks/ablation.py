@@ -12,7 +12,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks import running, trials
+from benchmarks import ledger, running, trials
 from benchmarks.cases import cup_of_trunks, stand
 from kr_nav.control import navigator, potential
 from kr_nav.control.decision import Motion, State
@@ -74,6 +74,8 @@ def main() -> None:
         whole: list[Result] = []
         for part in arguments.cases or WITHOUT:
             results, led = zip(*running.each_seed(partial(trial, part, world), runs, arguments))
+            for result in results:
+                ledger.enter(arguments, f"{world} without {part}", result)
             whole = whole or list(results)
             both = [(a.duration_s, b.duration_s) for a, b in zip(results, whole) if a.success and b.success]
             row(

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks import cases, data, running
+from benchmarks import cases, data, ledger, running
 from kr_nav.parameters import Parameters
 from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.robot import Robot
+from kr_nav.sim.score import Result
 from kr_nav.sim.world import build_world
 
 SPEED = 2.0  # m/s
@@ -26,28 +27,31 @@ RACING = Parameters(
 )
 
 
-def trial(seed: int) -> tuple[float, float, int]:
-    """The score, the time and the contacts. Those count until the robot has stopped."""
+def trial(seed: int) -> tuple[float, float, Result]:
+    """The score, the time and the result. Contacts count until the robot has stopped."""
     world = build_world(replace(cases.barn(seed), parameters=RACING))
     climb = LocalClimb(world)
     result, places = climb.run(), np.array(climb.simulator.score.places)
     is_there = np.abs(places - world.goal) < REACHED
     if result.contacts or not is_there.any():
-        return 0.0, np.nan, result.contacts
+        return 0.0, np.nan, result
     frames = is_there.argmax() - (np.abs(places - places[0]) > STARTED).argmax()
     lengths = np.load(data.folder() / "barn" / "barn_worlds.npz")["reference_path_length_m"]
     taken, optimal = frames * result.duration_s / (len(places) - 1), lengths[seed % len(lengths)] / SPEED
-    return optimal / np.clip(taken, 2 * optimal, 8 * optimal), taken, 0
+    return optimal / np.clip(taken, 2 * optimal, 8 * optimal), taken, result
 
 
 def main() -> None:
     running.add_arguments(parser := argparse.ArgumentParser(description=__doc__), ())
-    scores, times, contacts = np.array(running.each_seed(trial, 50, parser.parse_args())).T
+    arguments = parser.parse_args()
+    scores, times, results = zip(*running.each_seed(trial, 50, arguments))
+    for score, result in zip(scores, results):
+        ledger.enter(arguments, "racing", result, score > 0)
     running.table("Reached", "Contacts", "Mean s", "Score")(
         f"{np.count_nonzero(scores)} of {len(scores)}",
-        int(contacts.sum()),
+        sum(result.contacts for result in results),
         f"{np.nanmean(times):.1f}",
-        f"{scores.mean():.3f}",
+        f"{np.mean(scores):.3f}",
     )
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import running, trials
+from benchmarks import ledger, running, trials
 from kr_nav.files.parameter_file import read_parameters
 from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Scan
@@ -102,6 +102,9 @@ def main() -> None:
     for driver in arguments.cases or DRIVERS:
         runs, lidar = running.each_seed(partial(trial, driver), 20, arguments), DRIVERS[driver]
         right = {"scan_order": "backward" if lidar.backwards else "forward", "scan_stamp": lidar.stamp}
+        for run in runs:
+            passed = run.result.success and run.found == right
+            ledger.enter(arguments, driver, run.result, passed, false_alarms=run.has_warned)
         errors, results = np.concatenate([run.errors for run in runs]), [run.result for run in runs]
         row(
             driver,

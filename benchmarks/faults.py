@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from benchmarks import ledger
 from benchmarks.running import add_arguments, each_seed, table
 from kr_nav.control.decision import MOVING
 from kr_nav.parameters import Parameters
@@ -131,6 +132,8 @@ def main() -> None:
     row = table("Case", "As it must be", "Contacts", "At worst")
     for case in arguments.cases or CASES:
         results, passes, figures = zip(*each_seed(partial(trial, case), 20, arguments))
+        for result, passed in zip(results, passes):
+            ledger.enter(arguments, case, result, passed)
         contacts = sum(result.contacts for result in results)
         row(case, f"{sum(passes)} of {len(passes)}", contacts, f"{max(figures):.2f} {CASES[case][2]}")
         for result, figure in ((r, f) for r, passed, f in zip(results, passes, figures) if not passed):

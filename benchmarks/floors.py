@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import running, trials
+from benchmarks import ledger, running, trials
 from benchmarks.cases import Stage, xy
 from benchmarks.shortest import shortest_way
 from kr_nav.parameters import Parameters
@@ -71,6 +71,9 @@ def main() -> None:
     for case in arguments.cases or CASES:
         for model in arguments.lidars:
             runs = running.each_seed(partial(trial, case, model), CASES[case][1], arguments)
+            for result, has_fallen, has_way in runs:
+                passed = result.success if has_way else result.state == "blocked" and not result.contacts
+                ledger.enter(arguments, f"{case}, {model}", result, passed, falls=has_fallen)
             fair, others = (
                 [result for result, _, has_way in runs if has_way == wanted] for wanted in (True, False)
             )

@@ -11,6 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from benchmarks import ledger
 from benchmarks.cases import BY_HEIGHT, CASES, ENDINGS
 from benchmarks.running import add_arguments, each_seed
 from benchmarks.shortest import shortest_way
@@ -86,6 +87,8 @@ def main() -> None:
     for case in arguments.cases or CASES:
         trials = each_seed(partial(trial, case), CASES[case][1], arguments)
         print(row(case, trials), flush=True)
+        for one in trials:
+            ledger.enter(arguments, case, one.result, one.passed, false_alarms=one.alarms)
         for failure in (trial for trial in trials if not trial.passed):
             seed = f"seed {failure.result.seed}{'' if failure.has_way else ' (no way)'}"
             print(f"{case}, {seed}:", *failure.result.summary().splitlines(), file=sys.stderr)

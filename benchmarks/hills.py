@@ -10,10 +10,10 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks import cases, terrains
-from benchmarks.running import add_arguments, each_seed, table
+from benchmarks import cases, ledger, terrains
+from benchmarks.running import add_arguments, add_time_limit, cut_short, each_seed, table
 from kr_nav.sim.climb import LocalClimb
-from kr_nav.sim.scenario import Base, Lidar, Scenario
+from kr_nav.sim.scenario import Base, Lidar
 from kr_nav.sim.score import Result
 from kr_nav.sim.world import build_world
 
@@ -40,13 +40,10 @@ class Trial:
     overtilt: float  # degrees past max_tilt; NaN if it was set down past it
 
 
-def equipped(scenario: Scenario, robot: str, lidar: str) -> Scenario:
-    return replace(scenario, robot=Base(robot), lidar=Lidar(model=lidar))
-
-
-def trial(case: str, robot: str, lidar: str, seed: int) -> Trial:
+def trial(case: str, arguments: argparse.Namespace, seed: int) -> Trial:
     make, _, (state, words) = CASES[case]
-    world = build_world(equipped(make(seed), robot, lidar))
+    scenario = replace(make(seed), robot=Base(arguments.robot), lidar=Lidar(model=arguments.lidar))
+    world = build_world(cut_short(scenario, arguments))
     climb = LocalClimb(world)
     result, score, land = climb.run(), climb.simulator.score, world.land
     end = score.places[-1]
@@ -74,13 +71,14 @@ def main() -> None:
     add_arguments(parser, CASES)
     parser.add_argument("--robot", default=Base().base, help="or skid_steer")
     parser.add_argument("--lidar", default=Lidar().model, help="or rings16, livox")
+    add_time_limit(parser)
     arguments = parser.parse_args()
     row = table(
         "Case", "Ended well", "On a top", "False `arrived`", "Path ratio", "Contacts", "Most past max_tilt",
         "Set down past it", "Mean s",
     )  # fmt: skip
     for case in arguments.cases or CASES:
-        trials = each_seed(partial(trial, case, arguments.robot, arguments.lidar), CASES[case][1], arguments)
+        trials = each_seed(partial(trial, case, arguments), CASES[case][1], arguments)
         good = [trial.ratio for trial in trials if trial.passed and trial.result.state == "arrived"]
         row(
             case,
@@ -93,6 +91,9 @@ def main() -> None:
             sum(math.isnan(trial.overtilt) for trial in trials),
             f"{np.mean([trial.result.duration_s for trial in trials]):.0f}",
         )
+        for one in trials:
+            name = f"{case}, {arguments.robot}, {arguments.lidar}"
+            ledger.enter(arguments, name, one.result, one.passed, false_arrivals=one.is_false)
         for failure in (trial.result for trial in trials if not trial.passed or trial.is_false):
             print(f"{case}, seed {failure.seed}:", *failure.summary().splitlines(), file=sys.stderr)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import running, trials
+from benchmarks import ledger, running, trials
 from benchmarks.cases import stand
 from benchmarks.peer_laws import BarrierQp, Mppi
 from benchmarks.running import timed
@@ -86,9 +86,10 @@ def main() -> None:
     parser.add_argument(
         "--tune", metavar="LAW", help="try its settings on development seeds of the densest stand"
     )
+    parser.add_argument("--laws", nargs="+", choices=SETTINGS, default=list(SETTINGS), help="kr_nav first")
     running.add_arguments(parser, STANDS)
     arguments = parser.parse_args()
-    entries = [(law, tried[0]) for law, tried in SETTINGS.items()]
+    entries = [(law, SETTINGS[law][0]) for law in arguments.laws]
     if arguments.tune:
         arguments.cases, arguments.first_seed = STANDS[-1:], 0
         entries[1:] = [(arguments.tune, settings) for settings in SETTINGS[arguments.tune]]
@@ -99,6 +100,8 @@ def main() -> None:
         ours: list[Run] = []
         for law, settings in entries:
             runs = running.each_seed(partial(drive, name, law, settings), 20, arguments)
+            for run in runs:
+                ledger.enter(arguments, f"{name}, {law}", run.result)
             ours = ours or runs
             row(name, f"{law} {settings}" if arguments.tune else law, *cells(runs, ours))
 

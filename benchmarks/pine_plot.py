@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from benchmarks import data, running, trials
+from benchmarks import data, ledger, running, trials
 from benchmarks.cases import xy
 from benchmarks.shortest import MARGIN
 from kr_nav.parameters import Parameters
@@ -105,7 +105,7 @@ def _cells(places: Any) -> tuple[np.ndarray, np.ndarray]:
     return np.round(np.real(places) / GRAIN).astype(int), np.round(np.imag(places) / GRAIN).astype(int)
 
 
-def trial(step_height: float, seed: int) -> tuple[Result, bool, float]:
+def trial(step_height: float, arguments: argparse.Namespace, seed: int) -> tuple[Result, bool, float]:
     """From side to side, in a walled yard. Also gives whether there is a way, and the least gap to a stem."""
     way = 1j**seed
     start, goal = MIDDLE + way * (np.array([-7.5, 6.0]) + 1j * np.random.default_rng(seed).uniform(-3, 3, 2))
@@ -124,7 +124,7 @@ def trial(step_height: float, seed: int) -> tuple[Result, bool, float]:
             lidar=Lidar(model="rings16"),
             parameters=Parameters(step_height=step_height),
         )
-        climb = LocalClimb(world := build_world(scenario))
+        climb = LocalClimb(world := build_world(running.cut_short(scenario, arguments)))
     scene, cast = climb.simulator.lidar.scene, climb.simulator.lidar.scene.cast
     scene.cast = lambda origin, rays, moving: np.minimum(cast(origin, rays), ranges_to_plot(origin, rays))
     result, track = trials.finish(climb), np.array(climb.simulator.score.places[::2])
@@ -138,13 +138,17 @@ def trial(step_height: float, seed: int) -> tuple[Result, bool, float]:
 
 def main() -> None:
     running.add_arguments(parser := argparse.ArgumentParser(description=__doc__), STEPS)
+    running.add_time_limit(parser)
     arguments = parser.parse_args()
     row = running.table(
         "step_height", "With a way", "Crossed", "Blocked", "Touched a stem", "Least gap to one, m", "Mean s"
     )
     for case in arguments.cases or STEPS:
         step_height, runs = STEPS[case]
-        results, ways, gaps = zip(*running.each_seed(partial(trial, step_height), runs, arguments))
+        results, ways, gaps = zip(*running.each_seed(partial(trial, step_height, arguments), runs, arguments))
+        for result, way, gap in zip(results, ways, gaps):
+            passed = gap > 0 and (result.success if way else result.state == "blocked")
+            ledger.enter(arguments, case, result, passed)
         row(
             step_height,
             sum(ways),

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import os
+import sys
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypeVar
+
+from kr_nav.sim.scenario import Scenario
 
 FIRST_SEED = 10_000  # lower seeds are for development
 T = TypeVar("T")
@@ -18,6 +24,16 @@ def add_arguments(parser: ArgumentParser, cases: Iterable[str]) -> None:
     parser.add_argument("--runs", type=int, help="of each case, in place of its full number")
     parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--save", type=Path, metavar="FILE", help="add each run to this file, as JSON")
+    parser.set_defaults(table=Path(sys.argv[0]).stem)
+
+
+def add_time_limit(parser: ArgumentParser) -> None:
+    parser.add_argument("--time-limit", type=float, default=math.inf, metavar="S", help="cut long runs short")
+
+
+def cut_short(scenario: Scenario, arguments: Namespace) -> Scenario:
+    return replace(scenario, time_limit=min(scenario.time_limit, arguments.time_limit))
 
 
 def each_seed(trial: Callable[[int], T], runs: int, arguments: Namespace) -> list[T]:

@@ -12,14 +12,18 @@ from kr_nav.sim.score import resting_places
 from kr_nav.sim.world import World
 
 MARGIN = 0.1  # m by which the disc is wider in radius than the robot
-CELL = 0.05  # m
+CELL, MOST_CELLS = 0.05, 700  # m; and to a side, beyond which they grow
 # With 32 directions a straight line measures at most 1.3% long, and 0.5% on average.
 MOVES = [(i, j) for i in range(4) for j in range(-3, 4) if math.gcd(i, j) == 1 and (i, j) > (0, 0)]
 
 
-def shortest_way(world: World) -> float:
-    """Metres to the summit, or to the nearest place that the robot fits; infinity if there is no way."""
-    start, summit = world.start.position, world.target(world.start.position)
+def shortest_way(world: World, summit: complex | None = None) -> float:
+    """Metres to a summit, by default the start's, or to the nearest place that the robot fits.
+
+    It keeps off ground steeper than max_tilt, bumps aside, and is infinite if there is no way.
+    """
+    start = world.start.position
+    summit = world.target(start) if summit is None else summit
     ends = resting_places(world, summit)
     # Every way shorter than `bound` stays inside an ellipse, so only that need be searched.
     bound = 1.05 * abs(summit - start) + 1.0
@@ -32,9 +36,12 @@ def shortest_way(world: World) -> float:
 
 
 def _search(world: World, start: complex, summit: complex, ends: np.ndarray, bound: float) -> float:
-    side = np.arange(-bound / 2 - 0.5, bound / 2 + 0.5, CELL)
-    grid = (start + summit) / 2 + side + 1j * side[:, None]
+    cell, middle = max(CELL, bound / MOST_CELLS), (start + summit) / 2
+    side = np.arange(-bound / 2 - 10 * cell, bound / 2 + 10 * cell, cell)
+    grid = middle + side + 1j * side[:, None]
     free = (np.abs(grid - start) + np.abs(grid - summit) < bound + 0.5) & world.land.holds(grid)
+    slopes = np.hypot(*np.gradient(world.land.hill_patch(middle.real + side, middle.imag + side), cell))
+    free &= slopes <= math.tan(world.parameters.max_tilt)
     free[:3] = free[-3:] = free[:, :3] = free[:, -3:] = False
     free[free] = world.bodies.distance(grid[free]) >= world.robot.radius + MARGIN
     points, (rows, columns) = grid[free], np.nonzero(free)
@@ -42,10 +49,9 @@ def _search(world: World, start: complex, summit: complex, ends: np.ndarray, bou
     number[free] = np.arange(len(points))
     to = np.array([number[rows + i, columns + j] for i, j in MOVES])
     move, node = np.nonzero(to >= 0)
-    lengths = CELL * np.hypot(*np.transpose(MOVES))[move]
+    lengths = cell * np.hypot(*np.transpose(MOVES))[move]
     graph = coo_matrix((lengths, (node, to[move, node])), shape=(len(points),) * 2)
     first = np.abs(points - start).argmin()
     reached = dijkstra(graph, directed=False, indices=first) + abs(points[first] - start)
     left = np.min([np.abs(points - end) for end in ends[:: max(len(ends) // 12, 1)]], axis=0)
-    nearest = left.min()
-    return float((reached + left)[left <= nearest + 2 * CELL].min())
+    return float((reached + left)[left <= left.min() + 2 * cell].min())

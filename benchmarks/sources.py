@@ -11,6 +11,7 @@ from unittest.mock import patch
 
 import numpy as np
 
+from benchmarks import ledger
 from benchmarks.extremum_seeking import NEAR, SOURCES, ExtremumSeeking
 from benchmarks.running import add_arguments, each_seed, table
 from benchmarks.shortest import shortest_way
@@ -86,6 +87,14 @@ def trial(case: str, seed: int) -> Trial:
     return Trial(result, ratio, is_short, near, np.abs(places - places[0]).max())
 
 
+def ends_well(case: str, run: Trial) -> bool:
+    if case == "no_source":
+        return run.result.state != "arrived"
+    if case == "bare_slip_fence":
+        return run.farthest < FENCE
+    return math.isfinite(run.near) if case.endswith("extremum_seeking") else run.result.success
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_arguments(parser, CASES)
@@ -96,6 +105,8 @@ def main() -> None:
     )  # fmt: skip
     for case in arguments.cases or CASES:
         trials = each_seed(partial(trial, case), 40, arguments)
+        for one in trials:
+            ledger.enter(arguments, case, one.result, ends_well(case, one))
         arrivals = [trial for trial in trials if trial.result.state == "arrived"]
         offs, ratios = [t.result.distance_to_summit_m for t in arrivals], [t.ratio for t in arrivals]
         row(

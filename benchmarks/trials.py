@@ -23,6 +23,12 @@ def finish(climb: LocalClimb, watch: Callable[[Frame], object] = lambda frame: N
             return simulator.score.result(frame.state.value, frame.reason)
 
 
+def pose_error(climb: LocalClimb) -> float:
+    """Metres between where the robot takes itself to be and where it is. Its frame is that of its start."""
+    believed = climb.simulator.world.start.to_world(climb.pipeline.inputs.ego.track.pose.position)
+    return abs(believed - climb.simulator.pose.position)
+
+
 def arrivals(results: Sequence[Result]) -> str:
     return f"{sum(result.success for result in results)} of {len(results)}"
 

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks import running, trials
+from benchmarks import ledger, running, trials
 from benchmarks.cases import default_hill, stand, xy
 from benchmarks.rays import ranges_to
 from kr_nav.parameters import Parameters
@@ -139,6 +139,11 @@ def main() -> None:
     for case in arguments.cases or CASES:
         for forest in FORESTS:
             results = running.each_seed(partial(trial, case, forest, arguments.filter), 40, arguments)
+            for result in results:
+                may_wait = case == "20%" and result.state == "waiting" and not result.contacts
+                ledger.enter(
+                    arguments, f"{case}, {forest}, {arguments.filter}", result, result.success or may_wait
+                )
             times = {
                 (forest, result.seed): result.duration_s
                 for result in results

@@ -1,9 +1,11 @@
 import math
 
+import numpy as np
 import pytest
 
 from benchmarks.cases import Stage
 from benchmarks.shortest import shortest_way
+from kr_nav.sim.scenario import Scenario, Start, Terrain, Trees
 from kr_nav.sim.world import build_world
 
 
@@ -19,3 +21,12 @@ def test_a_ring_has_a_way_in_only_if_its_door_fits_the_widened_robot(door, is_op
     stage, half = Stage(0), math.asin((door / 2 + 0.15) / 2)
     world = build_world(stage.scenario(4, obstacles=stage.arc(0, 2, half, math.tau - half)))
     assert math.isfinite(shortest_way(world)) == is_open
+
+
+def test_it_goes_round_ground_that_is_too_steep(tmp_path):
+    """A cone of 45°, 2 m in radius, stands midway on level ground."""
+    places = 0.1 * (np.arange(161) + 1j * np.arange(161)[:, None])
+    np.savetxt(grid := tmp_path / "cone.csv", np.maximum(2 - np.abs(places - 8 - 8j), 0), delimiter=",")
+    parts = {"terrain": Terrain(grid=str(grid), cell=0.1), "trees": Trees(density=0), "start": Start((4, 8))}
+    expected = 2 * math.sqrt(4**2 - 2**2) + 2 * (math.pi - 2 * math.acos(2 / 4))
+    assert shortest_way(build_world(Scenario(goal=(12, 8), **parts))) == pytest.approx(expected, rel=0.02)

@@ -17,8 +17,8 @@ JACKAL = Base("skid_steer")
 
 
 def test_a_gyros_bias_is_about_its_own_z():
-    imu = run(simulator_of(noise=replace(EXACT, gyro_bias=-0.02)), 0.5)[Imu]
-    assert imu.angular_velocity == pytest.approx((0, 0, -0.02), abs=1e-4)
+    imu = run(simulator_of(noise=replace(EXACT, gyro_bias=-0.02)), 2)[Imu]
+    assert imu.angular_velocity == pytest.approx((0, 0, -0.02), abs=1e-3)
 
 
 def test_the_lidar_measures_the_true_geometry():

@@ -1,1 +1,1 @@
-"""Measurements of kr_nav. Run each as `python -m benchmarks.NAME`."""
+"""Measurements of kr_nav. Run each as `python -m benchmarks NAME`."""

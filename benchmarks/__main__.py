@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 from benchmarks import quick
+from benchmarks.harness.running import command
 
 #: The module and arguments for each table.
 TABLES = (
@@ -58,14 +59,12 @@ def main() -> int:
     if arguments.quick:
         return quick.run(arguments.against or quick.BASELINE)
     if arguments.words:
-        return subprocess.run(
-            [sys.executable, "-m", f"benchmarks.{arguments.name}", *arguments.words]
-        ).returncode
+        return subprocess.run(command(arguments.name, *arguments.words)).returncode
     failed = []
     for table in TABLES:
         if arguments.name in (None, table.split()[0]):
             print(f"\n## python -m benchmarks {table}\n", flush=True)
-            if subprocess.run([sys.executable, "-m", *f"benchmarks.{table}".split()]).returncode:
+            if subprocess.run(command(*table.split())).returncode:
                 failed.append(table)
     if failed:
         print(f"\nNot measured: {'; '.join(failed)}", file=sys.stderr)

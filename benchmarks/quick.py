@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import os
 import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from benchmarks import ledger
+from benchmarks.harness import ledger
+from benchmarks.harness.running import command
 from kr_nav.files.output import output_folder
 
 BASELINE = Path(__file__).with_name("baseline.jsonl")
@@ -71,8 +71,8 @@ def compare(before: ledger.Runs, after: ledger.Runs, against: Path) -> bool:
 
 
 def _measure(table: str, saved: Path) -> subprocess.CompletedProcess[str]:
-    words = [*f"benchmarks.{table}".split(), "--first-seed", "0", "--jobs", "1", "--save", str(saved)]
+    words = command(*table.split(), "--first-seed", "0", "--jobs", "1", "--save", str(saved))
     began = time.monotonic()
-    done = subprocess.run([sys.executable, "-m", *words], capture_output=True, text=True)
+    done = subprocess.run(words, capture_output=True, text=True)
     done.stdout += f"\n{time.monotonic() - began:.0f} s\n"
     return done

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from kr_nav.control.controller import Controller
 from kr_nav.control.decision import Decision
 from kr_nav.control.law import Law
+from kr_nav.inputs import Inputs
 from kr_nav.perception.awareness import Awareness
 from kr_nav.perception.detector import Detector
 from kr_nav.perception.ellipses import Ellipses, Shapes
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Reading
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from kr_nav.control.law import Observation, Obstacles
-from kr_nav.estimation.estimate import Estimate
 from kr_nav.geometry import Pose
+from kr_nav.objectives.estimate import Estimate
 from kr_nav.parameters import Parameters
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.safety.geofence import Geofence

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from kr_nav.control.decision import FINAL, State
+from kr_nav.inputs import Inputs
 from kr_nav.pipeline import Pipeline
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sim.scenario import Noise, Obstacle, Scenario, Start, Terrain, Trees
 from kr_nav.sim.simulator import FRAME, Simulator
 from kr_nav.sim.world import build_world

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.rays import ranges_to
+from benchmarks.harness.rays import ranges_to
 from kr_nav.geometry import Pose, quaternion, rotation
+from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
 from kr_nav.pipeline import Pipeline
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Cloud, Imu, Odometry, Scan
-from kr_nav.sim import scene
-from kr_nav.sim.lidar import pattern
 from kr_nav.sim.scenario import Lidar, Scenario, Start, Terrain, Trees
+from kr_nav.sim.sensors import scene
+from kr_nav.sim.sensors.lidar import pattern
 from kr_nav.sim.world import build_world
 
 

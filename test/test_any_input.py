@@ -11,9 +11,9 @@ from hypothesis.extra.numpy import arrays
 from toy_robot import STEP, ToyRobot
 
 from kr_nav.control.decision import MOVING
+from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
 from kr_nav.pipeline import Pipeline
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Fix, Goal, Imu, Odometry, Sample, Scan
 
 pytestmark = pytest.mark.filterwarnings("error")

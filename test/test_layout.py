@@ -3,27 +3,33 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "kr_nav"
 FLOOR = {"arrays", "errors", "geometry", "parameters", "schema", "numpy"}
-CORE = {"theory", "sensing", "perception", "estimation", "safety", "control", "pipeline"}
+INPUTS = {"sensing", "localization", "mapping", "lidar_input", "inputs"}
+CORE = INPUTS | {"theory", "perception", "objectives", "safety", "control", "pipeline"}
 TOOLS = {"files", "launching", "sim", "doctor", "report", "replay", "experiments"}
 ALLOWED = {
     "theory": {"arrays", "errors", "numpy", "scipy"},
     "sensing": FLOOR,
-    "perception": FLOOR | {"sensing"},
-    "estimation": FLOOR | {"sensing", "perception"},
-    "safety": FLOOR | {"sensing"},
+    "localization": FLOOR | {"sensing", "scipy"},
+    "mapping": FLOOR | {"sensing"},
+    "lidar_input": FLOOR | INPUTS - {"inputs"},
+    "inputs": FLOOR | INPUTS,
+    "perception": FLOOR | INPUTS,
+    "objectives": FLOOR | INPUTS | {"perception"},
+    "safety": FLOOR | {"sensing", "localization", "inputs"},
     "control": FLOOR | CORE - {"pipeline"},
     "pipeline": CORE,
     "files": FLOOR | {"yaml", "scipy", "rasterio", "laspy"},
     "nodes": FLOOR | CORE | {"files", "ROS"},
     "launching": FLOOR | {"sensing", "files", "ROS"},
     "doctor": FLOOR | CORE | {"yaml"},
-    "doctor/listener": {"doctor", "nodes", "sensing", "ROS"},
+    "doctor/listener": {"doctor", "nodes", "sensing", "inputs", "ROS"},
     "sim": FLOOR | CORE | {"files", "scipy", "mujoco"},
     "sim/ros": FLOOR | CORE | {"files", "sim", "nodes", "ROS"},
     "report": FLOOR | CORE | {"sim", "PIL"},
@@ -85,6 +91,23 @@ def test_each_part_loads_without_the_others_libraries(modules, absent):
     program = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], cwd=PACKAGE.parent, text=True)
     assert set(loaded.split()) & set(absent.split()) == set()
+
+
+def test_no_module_imports_itself_by_way_of_others():
+    modules = {
+        ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts): file
+        for file in PACKAGE.rglob("*.py")
+    }
+    graph = {}
+    for module, file in modules.items():
+        statements = [
+            node for node in ast.walk(ast.parse(file.read_bytes())) if isinstance(node, ast.ImportFrom)
+        ]
+        named = {node.module for node in statements} | {
+            f"{n.module}.{a.name}" for n in statements for a in n.names
+        }
+        graph[module] = named & modules.keys()
+    assert len(list(TopologicalSorter(graph).static_order())) == len(modules) > 100
 
 
 def test_each_folder_of_tests_mirrors_one_of_the_package():

@@ -6,9 +6,9 @@ import numpy as np
 from toy_robot import STEP, ToyRobot
 
 from kr_nav.control.decision import FINAL, MOVING
+from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
 from kr_nav.pipeline import Pipeline
-from kr_nav.sensing.inputs import Inputs
 
 _DRAWN = np.random.default_rng(0).uniform(-14, 14, (70, 2)).view(complex)[:, 0]
 WOOD = _DRAWN[(np.abs(_DRAWN) > 1.5) & (np.abs(_DRAWN + 8) > 1)]  # clear of the summit and the start

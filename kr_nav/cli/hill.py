@@ -18,6 +18,7 @@ from kr_nav.control.controller import PERIOD
 from kr_nav.files.output import output_folder
 from kr_nav.files.parameter_file import parameter_text
 from kr_nav.geometry import Pose
+from kr_nav.inputs import Inputs
 from kr_nav.launching.isolation import confined
 from kr_nav.launching.processes import running_nodes
 from kr_nav.replay.player import Player
@@ -25,10 +26,9 @@ from kr_nav.report.journal import Journal, Row
 from kr_nav.report.page import REPORT, write_report
 from kr_nav.report.picture import Picture
 from kr_nav.report.truth import Truth
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sim.arguments import add_scenario_arguments, world_of
 from kr_nav.sim.climb import Climb, Frame, LocalClimb
-from kr_nav.sim.score import Result
+from kr_nav.sim.scoring.score import Result
 from kr_nav.sim.simulator import Simulator
 from kr_nav.sim.world import World
 

@@ -11,8 +11,8 @@ import numpy as np
 from kr_nav.control.decision import Motion, State
 from kr_nav.control.law import Law, Observation
 from kr_nav.control.levelling import LevellingTurn
-from kr_nav.estimation.estimate import Waypoint
 from kr_nav.geometry import unit
+from kr_nav.objectives.estimate import Waypoint
 from kr_nav.safety.geofence import AT_FENCE
 
 MOST_RESTS = 3  # returns to one place, each of which doubles what is allowed at rest

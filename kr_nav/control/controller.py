@@ -13,12 +13,13 @@ from kr_nav.control.law import Law, Observation, Obstacles
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.paper_law import PaperLaw
 from kr_nav.control.retreat import Retreat
-from kr_nav.estimation.estimate import Estimate, Objective
-from kr_nav.estimation.external import External
-from kr_nav.estimation.goal import Target
-from kr_nav.estimation.hill import Hill
-from kr_nav.estimation.hill_by_gps import HillByGps
 from kr_nav.geometry import slope_of
+from kr_nav.inputs import Inputs
+from kr_nav.objectives.estimate import Estimate, Objective
+from kr_nav.objectives.external import External
+from kr_nav.objectives.goal import Target
+from kr_nav.objectives.hill import Hill
+from kr_nav.objectives.hill_by_gps import HillByGps
 from kr_nav.perception.ellipses import Ellipses, Shapes
 from kr_nav.safety.cross_check import UNCONFIRMED, CrossCheck
 from kr_nav.safety.geofence import LOST, GeofenceKeeper
@@ -27,7 +28,6 @@ from kr_nav.safety.limits import limited, tilt_fault, tilt_speed
 from kr_nav.safety.readiness import SLOW_TIMEOUT, hindrances, warnings
 from kr_nav.safety.walking import WALKS, Walk
 from kr_nav.safety.watchdog import Watchdog
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Fix, Goal
 
 PERIOD = 0.05  # s between steps

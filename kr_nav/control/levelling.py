@@ -9,8 +9,8 @@ import numpy as np
 
 from kr_nav.control.decision import Motion, State
 from kr_nav.control.law import Observation
-from kr_nav.estimation.estimate import Waypoint
 from kr_nav.geometry import unit
+from kr_nav.objectives.estimate import Waypoint
 from kr_nav.safety.walking import TOUCHING, WALKED, WALKS
 
 DOUBTFUL_RUN = 4.0  # m driven on a slope that may be only that error, before measuring it

@@ -7,8 +7,8 @@ from collections import deque
 
 import numpy as np
 
-from kr_nav.estimation.estimate import Waypoint
 from kr_nav.geometry import dot, unit
+from kr_nav.objectives.estimate import Waypoint
 from kr_nav.sensing.sweep import Sweep
 
 CRUMB, CRUMBS = 0.2, 25  # m between the places of its track, and how many are kept

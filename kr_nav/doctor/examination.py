@@ -13,8 +13,8 @@ from kr_nav.doctor.capture import Capture
 from kr_nav.doctor.findings import FAIL, OK, WARN, Finding, Report
 from kr_nav.doctor.traffic import TWISTS, Input, clock, command, orders, traffic
 from kr_nav.doctor.trial import Trial
-from kr_nav.estimation.hill_by_gps import POOREST
 from kr_nav.geometry import tilt_of, up_of
+from kr_nav.objectives.hill_by_gps import POOREST
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.attitude import GRAVITY
 from kr_nav.sensing.readings import Cloud, Fix, Imu, Odometry, Scan

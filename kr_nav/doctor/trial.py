@@ -11,9 +11,9 @@ from kr_nav.control.controller import PERIOD
 from kr_nav.doctor.capture import Capture
 from kr_nav.doctor.findings import OK, WARN, Finding
 from kr_nav.geometry import wrap, yaw_of
+from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
 from kr_nav.safety.cross_check import CrossCheck
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Odometry
 
 MOVED, TURNED = 0.05, 0.03  # m and rad

@@ -11,13 +11,13 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, LaserScan, NavSatFix, PointCloud2
 from std_msgs.msg import UInt8MultiArray
 
+from kr_nav.inputs import Inputs
 from kr_nav.nodes.declarations import declare, follow_changes
 from kr_nav.nodes.inbox import Inbox
 from kr_nav.nodes.relay import from_message
 from kr_nav.nodes.tf import Tf
 from kr_nav.parameters import Parameters
 from kr_nav.sensing import readings
-from kr_nav.sensing.inputs import Inputs
 
 DETECTIONS, OBSTACLES, STATUS = "kr_nav/detections", "kr_nav/obstacles", "kr_nav/status"
 RESET = "kr_nav/_reset"  # hidden: how the controller passes its reset service on to the awareness node

@@ -10,7 +10,8 @@ from kr_nav.nodes.clouds import to_cloud
 from kr_nav.nodes.relay import to_message
 from kr_nav.nodes.spin import spin
 from kr_nav.perception.detector import Detector
-from kr_nav.sensing.readings import Cloud, Sliced
+from kr_nav.sensing.readings import Cloud
+from kr_nav.sensing.sweep import Sliced
 
 
 class LidarNode(CoreNode):

@@ -11,8 +11,7 @@ import numpy as np
 from std_msgs.msg import UInt8MultiArray
 
 from kr_nav.geometry import Pose
-from kr_nav.sensing.readings import Sliced
-from kr_nav.sensing.sweep import Sweep
+from kr_nav.sensing.sweep import Sliced, Sweep
 
 # Each node has its own track frame, and only lidar_node fits shapes.
 _LEFT_OUT = {"pose", "odometry", "behind"}

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from kr_nav.arrays import Array
+from kr_nav.inputs import Inputs
 from kr_nav.perception.ellipse_fit import LARGE
 from kr_nav.perception.ellipses import Ellipses, Shapes
 from kr_nav.perception.rims import Rims
 from kr_nav.perception.steep_ground import SteepGround
 from kr_nav.perception.visibility import seen_through
-from kr_nav.sensing.inputs import Inputs
 
 BEYOND = 1.0  # m past c within which memory is still checked; further out the beams may clear a low rock
 GATE = 0.15  # m that a body may seem to move between views, besides half its size

@@ -8,13 +8,13 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose
+from kr_nav.inputs import Inputs
+from kr_nav.mapping.slicer import BEHIND_CELL
 from kr_nav.perception.bodies import fit_bodies
 from kr_nav.perception.clusters import cluster, open_edges
 from kr_nav.perception.ellipses import Ellipses, Shapes
 from kr_nav.perception.ground_segmentation import GroundSegmentation
 from kr_nav.perception.patches import FLAT, cover
-from kr_nav.sensing.cloud.slicer import BEHIND_CELL
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.sweep import Sweep
 
 WIDEST_JOIN = 0.3  # m between neighbouring returns of one body

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from kr_nav.errors import InputError
 from kr_nav.files.parameter_file import read_parameters, recorded_parameters
+from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
 from kr_nav.replay.bag import Bag, Message
 from kr_nav.replay.player import BILLION, Player
@@ -15,7 +16,6 @@ from kr_nav.replay.tables import Tables
 from kr_nav.replay.topics import LIDARS, ROLES, SENSORS, choose
 from kr_nav.replay.transforms import Transforms
 from kr_nav.report.journal import Journal
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Goal, Odometry, Reading, from_nanoseconds
 
 LOOK_AHEAD = BILLION  # ns by which a recorder may catch one topic later than another

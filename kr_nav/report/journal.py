@@ -11,11 +11,11 @@ import numpy as np
 
 from kr_nav.control.decision import MOVING, Decision, State
 from kr_nav.geometry import Pose, slope_of, wrap
+from kr_nav.inputs import Inputs
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.pipeline import Pipeline
 from kr_nav.report.events import Events
 from kr_nav.report.thinning import Envelope, Moment, Moments, packed_points, packed_shapes
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Cloud, Fix, Imu, Odometry, Reading, Scan
 
 HELD = 0.5  # s for which a recorded command stands

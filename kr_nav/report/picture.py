@@ -20,8 +20,8 @@ from kr_nav.arrays import Array
 from kr_nav.geometry import Pose
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.report.truth import Truth, round125
-from kr_nav.sim.bodies import Walls
 from kr_nav.sim.world import World
+from kr_nav.sim.world.bodies import Walls
 
 INK, FITTED, PATH, GRADIENT = "#20261f", "#f0621d", "#1c57b8", "#0d8a8a"
 FINE = 2  # times the size at which it is drawn, which smooths the edges

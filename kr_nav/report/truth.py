@@ -15,9 +15,9 @@ from PIL import Image, ImageColor
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose
 from kr_nav.perception.ellipses import Ellipses
-from kr_nav.sim.bodies import HEADROOM, Walls
-from kr_nav.sim.source import strength
+from kr_nav.sim.sensors.source import strength
 from kr_nav.sim.world import World
+from kr_nav.sim.world.bodies import HEADROOM, Walls
 
 SAMPLES, PIXELS = 200, 1000  # to a side: of the field, and of its image
 BANDS = 16  # at most, between contours

@@ -9,8 +9,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from kr_nav.sensing.inputs import Inputs
-from kr_nav.sensing.landmarks import Sighting
+from kr_nav.inputs import Inputs
+from kr_nav.localization.landmarks import Sighting
 from kr_nav.sensing.readings import Imu, Odometry
 from kr_nav.sensing.repeats import Repeats
 from kr_nav.sensing.sweep import Sweep

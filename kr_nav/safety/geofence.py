@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass
 
 from kr_nav.geometry import unit
+from kr_nav.inputs import Inputs
 from kr_nav.sensing.gps import Antenna
-from kr_nav.sensing.inputs import Inputs
 
 AT_FENCE = 0.4  # m within which the robot has reached it
 MARGIN = 1.5  # σ by which GPS must put it further out than the wheels do, to be believed

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from kr_nav.arrays import Array
+from kr_nav.inputs import Inputs
 from kr_nav.safety import stopping
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.sweep import Sweep
 
 BLIND = "ranges do not cover the way ahead; clean the lidar, and check lidar_pose and ignored_sectors"

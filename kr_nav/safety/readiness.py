@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from kr_nav.sensing.inputs import Inputs
+from kr_nav.inputs import Inputs
 from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Sample
 
 SLOW_TIMEOUT = 2.0  # s, for GPS and the user's own sensor

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from kr_nav.geometry import dot
-from kr_nav.sensing.inputs import Inputs
+from kr_nav.inputs import Inputs
 
 WALKS = "it slides towards something whenever it turns on the spot"
 WALKED, JITTERS = 0.05, 5  # m, and times the landmarks' jitter; less than either may be noise

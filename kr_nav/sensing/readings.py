@@ -7,16 +7,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.geometry import Quaternion, Vector
 from kr_nav.sensing.point_fields import Malformed, decode
-
-if TYPE_CHECKING:
-    from kr_nav.sensing.sweep import Sweep
 
 
 class Unusable(Exception):
@@ -83,17 +80,6 @@ class Cloud:
             return cls(stamp, *decode(m, stamp), m.header.frame_id)
         except Malformed as fault:
             return cls(stamp, np.zeros((0, 3), np.float32), None, m.header.frame_id, str(fault))
-
-
-@dataclass(frozen=True, slots=True)
-class Sliced:
-    """What lidar_node made of a cloud: its sweep, or the reason for refusing it."""
-
-    topic: ClassVar[str] = Cloud.topic
-    stamp: float
-    sweep: Sweep | None
-    lag: float  # s from the stamp to the last point
-    fault: str = ""
 
 
 @dataclass(frozen=True, slots=True)

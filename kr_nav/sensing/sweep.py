@@ -7,13 +7,14 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, dot, rotation, slope_of
 from kr_nav.parameters import Parameters
-from kr_nav.sensing.readings import Scan, Unusable, require_finite
+from kr_nav.sensing.readings import Cloud, Scan, Unusable, require_finite
 
 MAX_BEAMS = 20_000
 LEAST_RANGE = 0.01  # m; drivers send 0 or 0.001 for no return, whatever their range_min
@@ -67,6 +68,17 @@ class Sweep:
         """The lidar's height, or a usual one if it has been given none; and `heights` to suit."""
         mount = self.lidar_height if self.lidar_height > UNMOUNTED else USUAL_HEIGHT
         return mount, self.heights + (mount - self.lidar_height)
+
+
+@dataclass(frozen=True, slots=True)
+class Sliced:
+    """What lidar_node made of a cloud: its sweep, or the reason for refusing it."""
+
+    topic: ClassVar[str] = Cloud.topic
+    stamp: float
+    sweep: Sweep | None
+    lag: float  # s from the stamp to the last point
+    fault: str = ""
 
 
 @dataclass(frozen=True)

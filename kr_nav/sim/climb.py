@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from kr_nav.control.controller import PERIOD
 from kr_nav.control.decision import FINAL, State
 from kr_nav.control.law import Law
+from kr_nav.inputs import Inputs
 from kr_nav.perception.ellipses import Shapes
 from kr_nav.pipeline import Pipeline
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Cloud, Reading, Scan
-from kr_nav.sim.score import Result
+from kr_nav.sim.scoring.score import Result
 from kr_nav.sim.simulator import Simulator
 from kr_nav.sim.world import World
 

@@ -10,14 +10,14 @@ import numpy as np
 from kr_nav.geometry import Pose, yaw_of
 from kr_nav.sensing.readings import Goal, Reading, from_nanoseconds
 from kr_nav.sim import robot
-from kr_nav.sim.faults import FaultInjector
-from kr_nav.sim.lidar import SimulatedLidar
-from kr_nav.sim.overlay import Overlay
-from kr_nav.sim.physics import Physics
+from kr_nav.sim.physics.engine import Physics
 from kr_nav.sim.robot import FRAME
-from kr_nav.sim.score import Score
-from kr_nav.sim.sensors import Sensors
-from kr_nav.sim.source import Probe
+from kr_nav.sim.scoring.overlay import Overlay
+from kr_nav.sim.scoring.score import Score
+from kr_nav.sim.sensors.faults import FaultInjector
+from kr_nav.sim.sensors.lidar import SimulatedLidar
+from kr_nav.sim.sensors.motion import Sensors
+from kr_nav.sim.sensors.source import Probe
 from kr_nav.sim.streams import stream
 from kr_nav.sim.world import World
 

@@ -5,9 +5,9 @@ from operator import attrgetter
 
 import numpy as np
 
-from benchmarks.field_day import Run, cells, trial
-from benchmarks.field_days import STRENGTHS, field_day
-from kr_nav.sim.score import Result
+from benchmarks.driving.field_day import Run, cells, trial
+from benchmarks.worlds.field_days import STRENGTHS, field_day
+from kr_nav.sim.scoring.score import Result
 from kr_nav.sim.world import load_world
 
 

@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 
-from benchmarks.phantoms import EverKnown, are_phantoms
+from benchmarks.harness.phantoms import EverKnown, are_phantoms
 from kr_nav.geometry import Pose
 from kr_nav.perception.ellipses import Ellipses, Shapes
-from kr_nav.sim.overlay import Overlay
 from kr_nav.sim.scenario import Ditch, Log, Obstacle, Scenario, Start, Terrain, Trees
+from kr_nav.sim.scoring.overlay import Overlay
 from kr_nav.sim.world import build_world
 
 

@@ -3,9 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks import ledger, quick
+from benchmarks import quick
 from benchmarks.__main__ import TABLES
-from kr_nav.sim.score import Result
+from benchmarks.harness import ledger
+from kr_nav.sim.scoring.score import Result
 
 GOOD = Result(True, "arrived", "", 0.2, 0, 0.1, 20.0, 50.0, 3, (0.0, 0.0), 0.0)
 BAD = replace(GOOD, success=False, distance_to_summit_m=9.0, path_length_m=5.0)

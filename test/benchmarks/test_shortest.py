@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.cases import Stage
-from benchmarks.shortest import shortest_way
+from benchmarks.harness.shortest import shortest_way
+from benchmarks.worlds.cases import Stage
 from kr_nav.sim.scenario import Scenario, Start, Terrain, Trees
 from kr_nav.sim.world import build_world
 

@@ -13,7 +13,8 @@ from std_msgs.msg import UInt8MultiArray
 from toy_robot import ToyRobot
 
 from kr_nav.nodes.relay import from_message, to_message
-from kr_nav.sensing.readings import Cloud, Scan, Sliced
+from kr_nav.sensing.readings import Cloud, Scan
+from kr_nav.sensing.sweep import Sliced
 from kr_nav.sim.scenario import Obstacle
 
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scenes import Scene
 
-from benchmarks.rays import ranges_to
+from benchmarks.harness.rays import ranges_to
 from kr_nav.geometry import wrap
 
 angles, seeds = st.floats(-math.pi, math.pi), st.integers(0, 1000)

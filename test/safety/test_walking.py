@@ -3,10 +3,10 @@ import pytest
 from toy_robot import STEP, ToyRobot
 
 from kr_nav.control.decision import FINAL
+from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
 from kr_nav.pipeline import Pipeline
 from kr_nav.safety.walking import WALKS, Walk
-from kr_nav.sensing.inputs import Inputs
 
 PARAMETERS = Parameters(autostart=True)
 

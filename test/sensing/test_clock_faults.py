@@ -6,8 +6,8 @@ import pytest
 from quirky_climb import HILL, assert_as_clean, assert_waits, clean_climb, climb, on
 
 from kr_nav.control.decision import State
+from kr_nav.inputs import Inputs
 from kr_nav.pipeline import Pipeline
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Imu, Odometry, Scan
 
 SKIDDING = replace(HILL, noise=replace(HILL.noise, turn_scale=1.4))  # so that the gyro's stamps matter

@@ -7,7 +7,7 @@ import pytest
 from quirky_climb import HILL, assert_waits, climb
 from scenes import Scene
 
-from benchmarks.weather import POSTS, ambush, with_lag
+from benchmarks.driving.weather import POSTS, ambush, with_lag
 from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.scenario import Grass, Lidar, Start
 from kr_nav.sim.world import build_world

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from toy_robot import BEAMS, RADIUS, STEP, ToyRobot
 
+from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
 from kr_nav.pipeline import Pipeline
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Goal, Odometry, Sample, Scan
 
 

@@ -3,8 +3,8 @@ import math
 
 import pytest
 
+from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
-from kr_nav.sensing.inputs import Inputs
 from kr_nav.sensing.readings import Imu, Odometry
 
 

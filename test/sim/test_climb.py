@@ -4,9 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.cases import BARE, CASES, ROUND, STANDS, Stage
-from benchmarks.forests import ends_well
-from benchmarks.trunks import trunk_errors
+from benchmarks.driving.forests import ends_well
+from benchmarks.driving.trunks import trunk_errors
+from benchmarks.worlds.cases import BARE, CASES, ROUND, STANDS, Stage
 from kr_nav.control.controller import PERIOD
 from kr_nav.control.decision import Motion, State
 from kr_nav.parameters import Parameters

@@ -8,10 +8,10 @@ from simulators import readings, run, simulator_of
 
 from kr_nav.geometry import rotation
 from kr_nav.sensing.readings import Cloud, Scan
-from kr_nav.sim.lidar import pattern
-from kr_nav.sim.mjcf import build_model
+from kr_nav.sim.physics.mjcf import build_model
 from kr_nav.sim.scenario import Clutter, Ditch, Grass, Lidar, Obstacle, Scenario, Terrain, Wall
-from kr_nav.sim.scene import Scene
+from kr_nav.sim.sensors.lidar import pattern
+from kr_nav.sim.sensors.scene import Scene
 from kr_nav.sim.world import build_world
 
 CORNERS = (-4.0, -4.0), (4.0, -4.0), (4.0, 4.0), (-4.0, 4.0)

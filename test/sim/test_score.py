@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from kr_nav.sim.scenario import Scenario, Start, Terrain, Trees
-from kr_nav.sim.score import Score
+from kr_nav.sim.scoring.score import Score
 from kr_nav.sim.world import build_world
 
 # From west to east: a summit, a knob of 0.6 m prominence, the summit that it belongs to, and a higher one.

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from simulators import EXACT, readings, run, simulator_of
 
-from benchmarks.rays import ranges_to
+from benchmarks.harness.rays import ranges_to
 from kr_nav.geometry import angles_of, slope_of
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.readings import Fix, Imu, Odometry, Sample, Scan
 from kr_nav.sim.scenario import Base, Ditch, Faults, Gps, ImuUnit, Log, Noise, Obstacle, Source, Wall
-from kr_nav.sim.score import Score
+from kr_nav.sim.scoring.score import Score
 
 JACKAL = Base("skid_steer")
 

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.sim.bodies import Bodies
 from kr_nav.sim.gazebo.meshes import Mesh
 from kr_nav.sim.world import World
+from kr_nav.sim.world.bodies import Bodies
 
 SMOOTH_CELL, BUMPY_CELL, DITCH_CELL = 0.5, 0.2, 0.1  # m, of the mesh
 MOST_CELLS = 500  # to a side of it, and as many more across ditches

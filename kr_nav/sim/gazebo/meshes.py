@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.sim.solids import Solids
+from kr_nav.sim.world.solids import Solids
 
 # Gazebo warns of each mesh that has no material, though the SDF's colour replaces `plain`.
 MATERIAL_FILE = "materials.mtl"

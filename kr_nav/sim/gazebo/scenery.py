@@ -7,13 +7,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from kr_nav.sim.bodies import BOULDER_HEIGHT, WALL_HEIGHT
 from kr_nav.sim.gazebo import textures
 from kr_nav.sim.gazebo.ground import Ground
 from kr_nav.sim.gazebo.meshes import MATERIAL_FILE, Mesh, lathe, materials, ring, tubes
 from kr_nav.sim.gazebo.sdf import FOR_SHOW, GROUND, OBSTACLE, SEEN, Colour, at, collision, named, visual
-from kr_nav.sim.solids import Solids, span, timber_of, trunks_of
 from kr_nav.sim.world import World
+from kr_nav.sim.world.bodies import BOULDER_HEIGHT, WALL_HEIGHT
+from kr_nav.sim.world.solids import Solids, span, timber_of, trunks_of
 
 MESHES = "meshes"  # the folder, beside the world's file
 TILE, MOST_TILES = 12.0, 8  # m, and the number to a side

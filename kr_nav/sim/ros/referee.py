@@ -38,8 +38,8 @@ from kr_nav.sim.gazebo.export import CONTROL, RESULT
 from kr_nav.sim.gazebo.ground import Ground
 from kr_nav.sim.gazebo.pace import STEPS, STOP, Pace, Wheels
 from kr_nav.sim.gazebo.trial import READY, with_parameters
-from kr_nav.sim.score import Result, Score
-from kr_nav.sim.source import Probe
+from kr_nav.sim.scoring.score import Result, Score
+from kr_nav.sim.sensors.source import Probe
 from kr_nav.sim.streams import stream
 from kr_nav.sim.world import World, load_world
 

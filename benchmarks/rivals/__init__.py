@@ -1,0 +1,1 @@
+"""Other laws, and Nav2, on the same runs."""

@@ -1,0 +1,84 @@
+"""Each scan or cloud, matched to the robot's motion, levelled, and sifted of false returns."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from kr_nav.localization.ego_motion import EgoMotion
+from kr_nav.localization.sweep_timing import SweepTiming
+from kr_nav.mapping import returns
+from kr_nav.mapping.slicer import Slicer
+from kr_nav.parameters import Parameters
+from kr_nav.sensing import sweep as sweeps
+from kr_nav.sensing.blank_scans import BlankScans
+from kr_nav.sensing.evidence import Evidence
+from kr_nav.sensing.frames import Frames
+from kr_nav.sensing.readings import Cloud, Imu, Odometry, Scan, Unusable
+from kr_nav.sensing.stream import MOST_LEAD
+from kr_nav.sensing.sweep import Sliced, Stance, Sweep
+
+
+class LidarInput:
+    def __init__(self, ego: EgoMotion, frames: Frames, parameters: Parameters) -> None:
+        self.ego, self.frames = ego, frames
+        self.topic = parameters.lidar_input  # the one that it reads
+        self.lag = 0.0  # s from the latest sweep's stamp to its last beam
+        self.timing = SweepTiming(ego, parameters)
+        self._blanks, self.evidence, self._slicer = BlankScans(), Evidence(), Slicer()
+        self._is_placed = False
+
+    def sweep_of(self, reading: Scan | Cloud | Sliced, stamp: float, parameters: Parameters) -> Sweep:
+        if reading.topic != self.topic:
+            raise Unusable(f"lidar_input is {self.topic}; set it to {reading.topic} to use this")
+        match reading:
+            case Scan():
+                return self.evidence.sift(self._of_scan(reading, stamp, parameters), parameters, stamp)
+            case Cloud():
+                return self._of_cloud(reading, stamp, parameters)
+            case Sliced():
+                if reading.sweep is None:
+                    raise Unusable(reading.fault)
+                self.lag = reading.lag
+                stance = self._stance(stamp, 0.0)[1]
+                return replace(reading.sweep, pose=stance.pose, odometry=stance.odometry)
+
+    def _of_scan(self, scan: Scan, stamp: float, parameters: Parameters) -> Sweep:
+        duration, streams = sweeps.duration_of(scan), self.ego.streams
+        if parameters.scan_is_cropped:
+            scan = sweeps.uncropped(scan)
+        sweeps.check(scan)
+        skew = streams[Odometry.topic].skew  # more than latency, if this computer's clock is not the robot's
+        self.lag = self.timing.lag(streams.now - stamp - skew * (abs(skew) > MOST_LEAD), duration)
+        time, stance = self._stance(stamp, self.lag - abs(duration) / 2)
+        mount = self.frames.mount("lidar_pose", parameters.lidar_pose, scan.frame)
+        sweep = sweeps.level(scan, mount, stance, parameters)
+        self._blanks.check(sweep, scan.range_max)
+        if not duration:
+            return sweep
+        # A foreign clock is set by when the scans arrive, which leaves nothing to learn about the stamp.
+        is_ours = not streams[self.topic].offset
+        return replace(sweep, points=self.timing.correct(sweep, time, duration, is_ours))
+
+    def _of_cloud(self, cloud: Cloud, stamp: float, parameters: Parameters) -> Sweep:
+        returns.check(cloud)
+        if self._is_placed != bool(self.ego.track.history):  # what it recalls was seen without a pose
+            self._is_placed, self._slicer = bool(self.ego.track.history), Slicer()
+        times = cloud.times if cloud.times is not None and len(cloud.times) else None
+        first, self.lag = (0.0, 0.0) if times is None else (float(times.min()), float(times.max()))
+        time, stance = self._stance(stamp, (first + self.lag) / 2)
+        twist = 0j, 0.0
+        if self.lag > first:
+            before, after = (self.ego.track.at(time + moment)[0] for moment in (first, self.lag))
+            motion = before.inverse() @ after
+            twist = motion.position / (self.lag - first), motion.yaw / (self.lag - first)
+        mount = self.frames.mount("lidar_pose", parameters.lidar_pose, cloud.frame)
+        return self._slicer.slice(cloud, mount, stance, twist, parameters, stamp)
+
+    def _stance(self, stamp: float, middle: float) -> tuple[float, Stance]:
+        """The stamp on the odometry's clock; the pose then, and the tilt `middle` seconds later."""
+        ego, streams = self.ego, self.ego.streams
+        streams.match(self.topic, streams.now - stamp - self.lag)
+        if not streams[Imu.topic].is_matched:
+            streams.match_imu()
+        time = stamp - streams[self.topic].offset
+        return time, Stance(*ego.track.at(time), *ego.tilt(time + middle))

@@ -1,0 +1,1 @@
+"""Where the robot is, and how sure that is."""

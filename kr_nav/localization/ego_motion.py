@@ -1,0 +1,62 @@
+"""The robot's pose and tilt at any recent time, from the odometry and the IMU on one clock."""
+
+from __future__ import annotations
+
+from kr_nav.geometry import Pose
+from kr_nav.localization.gyrodometry import Gyrodometry
+from kr_nav.sensing.attitude import Attitude
+from kr_nav.sensing.history import History
+from kr_nav.sensing.readings import Imu, Odometry
+from kr_nav.sensing.stream import MOST_LEAD, REWIND, Streams
+
+
+class EgoMotion:
+    """Times are on the odometry's clock."""
+
+    def __init__(self, streams: Streams) -> None:
+        self.streams, self.track = streams, Gyrodometry()
+        self.attitude = Attitude()
+        self._gyro_offset: float | None = None
+
+    def restart_clock(self, topic: str) -> None:
+        """Its stamps begin again, and the robot is where it was."""
+        if topic == Imu.topic:
+            self.attitude.history = History()
+        elif topic == Odometry.topic:
+            self.track.history = History()
+        self._gyro_offset = None
+        self.streams.restart(topic)
+
+    def take_odometry(self, odometry: Odometry, stamp: float) -> bool:
+        """Says whether the pose leapt."""
+        return self.track.take(odometry, stamp, self.tilt(stamp)[1], self._gyro_at(stamp))
+
+    def poses_near(self, time: float) -> tuple[Pose, Pose]:
+        """In the track and odometry frames; the newest, if the time must be from another clock."""
+        is_ours = -REWIND < time - self.streams[Odometry.topic].stamp < MOST_LEAD
+        return self.track.at(time) if is_ours else (self.track.pose, self.track.odometry)
+
+    def tilt(self, time: float | None = None) -> tuple[float, float]:
+        """Roll and pitch, by default at the time of the newest odometry; level where there is no IMU."""
+        history, imu = self.attitude.history, self.streams[Imu.topic]
+        if not history or self.streams.now - imu.arrival > REWIND:
+            return 0.0, 0.0
+        time = self.streams[Odometry.topic].stamp if time is None else time
+        time = min(time + imu.offset, history.times[-1])
+        # Without odometry, or before the clocks are matched, the newest is the best there is.
+        roll, pitch, _ = history.at(time) if time > history.times[-1] - REWIND else history.rows[-1]
+        return roll, pitch
+
+    def _gyro_at(self, stamp: float) -> float | None:
+        """The angle that the gyro had counted, or None where it would not follow on from the last."""
+        stream, history = self.streams[Imu.topic], self.attitude.history
+        before, self._gyro_offset = self._gyro_offset, stream.offset if stream.is_matched else None
+        if (
+            before != stream.offset
+            or self.attitude.turn_rate is None
+            or not history
+            or self.attitude.repeats.is_held
+        ):
+            return None
+        time = stamp + stream.offset
+        return history.at(time)[2] if history.times[0] <= time < history.times[-1] + MOST_LEAD else None

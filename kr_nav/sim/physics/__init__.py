@@ -1,0 +1,1 @@
+"""What moves: the robot in MuJoCo, and the people who cross its way."""

@@ -1,0 +1,1 @@
+"""A run, judged by the truth."""

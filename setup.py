@@ -1,3 +1,4 @@
+import sys
 from glob import glob
 
 from setuptools import find_packages, setup
@@ -21,6 +22,9 @@ ROS_WHEELS = [
 TOOLS = ["matplotlib>=3.5", "pillow>=9", "rich>=11", "mujoco>=3.2", "rosbags>=0.11.9"]
 # For GeoTIFF, LAS and LAZ. rasterio's affine fails with the older attrs that Debian 12 has.
 SURVEYS = ["rasterio>=1.3", "laspy[lazrs]>=2.5", "attrs>=23.2"]
+# For a colcon workspace. pip builds a wheel, and puts the program itself in that place.
+IS_WHEEL = "bdist_wheel" in sys.argv or "editable_wheel" in sys.argv
+LAUNCHER = [] if IS_WHEEL else [("bin", ["resource/kr-nav"])]
 
 setup(
     name="kr_nav",
@@ -32,7 +36,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/kr_nav"]),
         ("share/kr_nav", ["package.xml"]),
-        ("share/kr_nav/hook", ["resource/path.dsv"]),
+        *LAUNCHER,
         ("share/kr_nav/launch", glob("launch/*.py")),
         ("share/kr_nav/config", glob("config/*.*")),
         ("share/kr_nav/config/gazebo", glob("config/gazebo/*.*")),

@@ -10,6 +10,8 @@ import re
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 import kr_nav
 from kr_nav.cli.main import COMMANDS, main
 from kr_nav.control.decision import State
@@ -94,6 +96,20 @@ def graph():
                     f"{verb} {topic} {kinds[0]}" for topic, kinds in ask(name, "/") if name not in topic
                 ]
     return sorted(set(found))
+
+
+def grown(world):
+    """Counts and sums that change if anything in a scenario's world moves. A point is its x and y."""
+    bodies, found = world.bodies, {"start": world.start.position, "heading": world.start.yaw}
+    for kind in "trunks", "boulders", "stumps", "walls", "logs", "ditches":
+        shapes = getattr(bodies, kind)
+        found[kind], found[f"{kind} centers"] = len(shapes), shapes.center.sum()
+        found[f"{kind} radii"] = shapes.a.sum()
+    found["leans"], found["stump heights"] = bodies.leans.sum(), bodies.stump_heights.sum()
+    found["log heights"], found["walkers' beats"] = bodies.logs.top.sum(), world.crossings.sum()
+    found["stalks"], found["target"] = world.stalks.sum(), world.target(world.start.position)
+    found["height"] = world.land.height(np.array(3 + 4j))
+    return {name: [n.real, n.imag] if np.iscomplexobj(n) else float(n) for name, n in found.items()}
 
 
 if __name__ == "__main__":

@@ -47,10 +47,19 @@ setup(
     install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML>=5.4"],
     extras_require={
         "standalone": TOOLS + SURVEYS + ROS_WHEELS,
+        "tools": TOOLS,
         "surveys": SURVEYS,
         "peers": ["pytorch-mppi", "quadprog", "circle-fit", "lsq-ellipse", "pypatchworkpp"],
         "test": ["pytest", "hypothesis"],
-        "dev": ["pytest-xdist", "ruff==0.17.8", "mypy==2.5.0", "types-PyYAML", "colcon-core", "colcon-ros"],
+        "dev": [
+            "pytest-xdist",
+            "ruff==0.17.8",
+            "mypy==2.5.0",
+            "types-PyYAML",
+            "colcon-core",
+            "colcon-ros",
+            "uv",
+        ],
     },
     entry_points={
         "console_scripts": [

@@ -49,7 +49,7 @@ class Fit:
 
     @property
     def hessian(self) -> Array:
-        return self.coefficients[[[3, 4], [4, 5]]]
+        return self.coefficients[[3, 4, 4, 5]].reshape(2, 2)
 
     def changes(self, places: Array) -> tuple[Array, Array]:
         """From here to each of the places, and the standard deviation of each."""

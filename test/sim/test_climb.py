@@ -49,7 +49,7 @@ def test_boulders_round_the_top_cost_no_more_than_a_look():
 
 
 def test_trunks_passed_are_known_to_two_centimetres_in_radius_and_three_in_place():
-    radius, center = np.median(trunk_errors(2), axis=0)
+    radius, center = np.median(trunk_errors(2)[1], axis=0)
     assert radius <= 0.02 and center <= 0.03
 
 

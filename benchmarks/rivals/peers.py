@@ -11,10 +11,8 @@ import numpy as np
 
 from benchmarks.harness import ledger, running, trials
 from benchmarks.harness.running import timed
-from benchmarks.rivals.peer_laws import BarrierQp, Mppi
 from benchmarks.worlds.cases import stand
-from kr_nav.control.navigator import Navigator
-from kr_nav.control.paper_law import PaperLaw
+from kr_nav.control.controller import LAWS
 from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.scoring.score import Result
 from kr_nav.sim.world import build_world
@@ -42,6 +40,14 @@ class Run:
     law: float  # the law's part of that
 
 
+def _law(name: str) -> Any:
+    if name in LAWS:
+        return LAWS[name]
+    from benchmarks.rivals.peer_laws import BarrierQp, Mppi  # only these need the `peers` extra
+
+    return {"barrier QP": BarrierQp, "MPPI": Mppi}[name]
+
+
 def drive(name: str, law: str, settings: dict[str, float], seed: int) -> Run:
     scenario = replace(stand(name, seed), time_limit=TIME_LIMIT)
     if law == "paper":
@@ -50,9 +56,7 @@ def drive(name: str, law: str, settings: dict[str, float], seed: int) -> Run:
     steers: list[float] = []
 
     def make_law() -> Any:
-        made = {"kr_nav": Navigator, "paper": PaperLaw, "barrier QP": BarrierQp, "MPPI": Mppi}[law](
-            **settings
-        )
+        made = _law(law)(**settings)
         made.steer = timed(made.steer, steers)
         return made
 

@@ -33,9 +33,9 @@ def unit(vector: complex) -> complex:
     return vector / abs(vector) if vector else 0j
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(unsafe_hash=True, slots=True)
 class Pose:
-    """Where one plane frame stands in another."""
+    """Where one plane frame stands in another. It is never changed, though `frozen` would double its cost."""
 
     position: complex = 0j
     yaw: float = 0.0

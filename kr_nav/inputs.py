@@ -10,8 +10,6 @@ from kr_nav.geometry import Pose
 from kr_nav.lidar_input import LidarInput
 from kr_nav.localization.ego_motion import EgoMotion
 from kr_nav.localization.goals import Goals
-from kr_nav.localization.gps_reckoning import GpsReckoning
-from kr_nav.localization.landmarks import Landmarks
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.frames import Frames, Lookup
 from kr_nav.sensing.gps import Antenna, Gps
@@ -51,12 +49,13 @@ class Inputs:
     def reset(self) -> None:
         self.epoch += 1
         self.streams, self.frames = Streams(self.streams.now), Frames(self._lookup)
-        self.ego, self.goals = EgoMotion(self.streams), Goals(self.streams, self.frames)
+        self.ego = EgoMotion(self.streams)
+        self.goals = Goals(self.streams, self.frames, self.ego.estimator)
         self.lidar = LidarInput(self.ego, self.frames, self.parameters)
-        self.landmarks, self.sweeps = Landmarks(self.ego.track), Repeats()
+        self.sweeps = Repeats()
         self.sweep: Sweep | None = None
         self.is_sweep_stale = False  # it is the one before over again
-        self.gps, self.gps_reckoning = Gps(), GpsReckoning(self.ego.track)
+        self.gps = Gps()
         self.fix: Fix | None = None
         self.antenna: Antenna | None = None  # what that fix says of the ground
         self.sample: Sample | None = None  # its gradient in the track frame
@@ -100,7 +99,7 @@ class Inputs:
         """The robot's pose in the track and odometry frames when the scan with this stamp was taken."""
         if self.sweep is not None and self.sweep.stamp == scan_stamp:
             return self.sweep.pose, self.sweep.odometry
-        return self.ego.poses_near((scan_stamp or self.streams.now) - self.streams[self.lidar.topic].offset)
+        return self.ego.poses_near(self.lidar.time_of(scan_stamp or self.streams.now))
 
     def _turn_back(self, topic: str, stamp: float) -> None:
         """Deal with a stamp older than the last."""
@@ -111,7 +110,7 @@ class Inputs:
             since, self._rewound = streams.now - self._rewound, self._rewound if is_late else streams.now
             if is_late or (0 <= since < REWIND and streams.is_fresh(topic)):
                 if not streams[topic].fault:  # a run of them is one step of the clock
-                    self.ego.track.steps.note(is_spike=True)
+                    self.ego.wheels.steps.note(is_spike=True)
                 raise Unusable(_BACKWARDS)
         elif is_late and topic == Imu.topic:
             raise Unusable(_BACKWARDS)
@@ -123,16 +122,17 @@ class Inputs:
         match reading:
             case Imu():
                 mount = frames.mount("imu_pose", self.parameters.imu_pose, reading.frame)
-                ego.attitude.take(reading, stamp, mount, ego.track.standing, ego.track.push)
+                ego.attitude.take(reading, stamp, mount, ego.wheels.standing, ego.wheels.push)
             case Odometry():
                 self._take_odometry(reading, stamp)
             case Fix():
                 mount = frames.mount("gps_pose", self.parameters.gps_pose, reading.frame, is_vital=False)
                 self.antenna = self.gps.take(reading, ego.poses_near(stamp)[0], ego.tilt(), mount)
                 self.fix = reading
-                self.gps_reckoning.correct(self.antenna, self.landmarks.sighting is not None)
+                if self.streams.is_fresh(Odometry.topic):
+                    ego.estimator.take_fix(self.antenna, self.streams.now)
             case Goal():
-                self.goals.take(reading, stamp, ego.track)
+                self.goals.take(reading, stamp)
             case Sample():
                 parts = reading.gradient.real, reading.gradient.imag
                 require_finite("vector", reading.value, *(() if all(map(math.isnan, parts)) else parts))
@@ -171,5 +171,7 @@ class Inputs:
         if self.is_sweep_stale and last is not None:  # it shows what stood round the robot then, not now
             sweep = replace(sweep, pose=last.pose, odometry=last.odometry)
         elif self.streams.is_fresh(Odometry.topic):
-            sweep = self.landmarks.correct(sweep, now)
+            # With no IMU the ground is taken to be level, unless it is known to be a hill.
+            is_levelled = bool(self.ego.attitude.history) or self.parameters.objective != "hill"
+            sweep = self.ego.estimator.take_sweep(sweep, self.lidar.time, self.parameters, is_levelled)
         self.sweep = sweep

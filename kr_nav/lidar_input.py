@@ -23,6 +23,7 @@ class LidarInput:
         self.ego, self.frames = ego, frames
         self.topic = parameters.lidar_input  # the one that it reads
         self.lag = 0.0  # s from the latest sweep's stamp to its last beam
+        self.time = 0.0  # of that sweep, on the odometry's clock
         self.timing = SweepTiming(ego, parameters)
         self._blanks, self.evidence, self._slicer = BlankScans(), Evidence(), Slicer()
         self._is_placed = False
@@ -42,6 +43,10 @@ class LidarInput:
                 stance = self._stance(stamp, 0.0)[1]
                 return replace(reading.sweep, pose=stance.pose, odometry=stance.odometry)
 
+    def time_of(self, stamp: float) -> float:
+        """When a sweep with this stamp was taken, on the odometry's clock."""
+        return stamp - self.ego.streams[self.topic].offset - self.ego.estimator.lag
+
     def _of_scan(self, scan: Scan, stamp: float, parameters: Parameters) -> Sweep:
         duration, streams = sweeps.duration_of(scan), self.ego.streams
         if parameters.scan_is_cropped:
@@ -57,7 +62,7 @@ class LidarInput:
             return sweep
         # A foreign clock is set by when the scans arrive, which leaves nothing to learn about the stamp.
         is_ours = not streams[self.topic].offset
-        return replace(sweep, points=self.timing.correct(sweep, time, duration, is_ours))
+        return self.timing.correct(sweep, time, duration, is_ours)
 
     def _of_cloud(self, cloud: Cloud, stamp: float, parameters: Parameters) -> Sweep:
         returns.check(cloud)
@@ -80,5 +85,5 @@ class LidarInput:
         streams.match(self.topic, streams.now - stamp - self.lag)
         if not streams[Imu.topic].is_matched:
             streams.match_imu()
-        time = stamp - streams[self.topic].offset
+        time = self.time = self.time_of(stamp)
         return time, Stance(*ego.track.at(time), *ego.tilt(time + middle))

@@ -40,17 +40,23 @@ class ToyRobot:
             readings += [self.scan(stamp), Fix(stamp, 100 - self.curvature * abs(self.place) ** 2 / 2)]
         return readings
 
-    def imu(self, stamp):
+    @property
+    def attitude(self):
         slope = -self.curvature * self.place * cmath.rect(1, -self.yaw)
         pitch = -math.atan(slope.real)
-        attitude = Rotation.from_euler("xyz", (math.atan(slope.imag * math.cos(pitch)), pitch, self.yaw))
+        return Rotation.from_euler("xyz", (math.atan(slope.imag * math.cos(pitch)), pitch, self.yaw))
+
+    def imu(self, stamp):
+        attitude = self.attitude
         rate, force = attitude.inv().apply([(0, 0, self.command[1] + 1e-6), (0, 0, 9.81)]).tolist()
         return Imu(stamp, tuple(attitude.as_quat().tolist()), tuple(rate), tuple(force), "base_link")
 
     def scan(self, stamp):
-        local = (self.trunks[:, None] - self.place) * np.exp(-1j * (BEAMS + self.yaw))
+        x, y = self.attitude.as_matrix()[:2, :2] @ [np.cos(BEAMS), np.sin(BEAMS)]  # the beams, from above
+        local = (self.trunks[:, None] - self.place) * np.exp(-1j * np.arctan2(y, x))
         depth = RADIUS**2 - local.imag**2
         ranges = np.where((depth > 0) & (local.real > 0), local.real - np.sqrt(np.abs(depth)), np.inf)
+        ranges /= np.hypot(x, y)
         return Scan(
             stamp, ranges.min(axis=0, initial=np.inf), 0.0, math.tau / 360, 0.05, 12.0, frame="base_link"
         )

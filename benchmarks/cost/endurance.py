@@ -70,7 +70,7 @@ def main() -> None:
         assert not simulator.score.mishap, simulator.score.mishap
         row(
             until // 60,
-            f"{pipeline.inputs.ego.track.travelled:.0f}",
+            f"{pipeline.inputs.ego.wheels.travelled:.0f}",
             f"{ends.count('arrived')} of {len(ends)}",
             simulator.score.contacts,
             len(pipeline.obstacles.ellipses),

@@ -25,7 +25,7 @@ def finish(climb: LocalClimb, watch: Callable[[Frame], object] = lambda frame: N
 
 def pose_error(climb: LocalClimb) -> float:
     """Metres between where the robot takes itself to be and where it is. Its frame is that of its start."""
-    believed = climb.simulator.world.start.to_world(climb.pipeline.inputs.ego.track.pose.position)
+    believed = climb.simulator.world.start.to_world(climb.pipeline.inputs.ego.estimator.pose.position)
     return abs(believed - climb.simulator.pose.position)
 
 

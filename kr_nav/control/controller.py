@@ -128,7 +128,7 @@ class Controller:
             self._guard.lean,
             self._guard.overhang,
         )
-        travelled = inputs.ego.track.travelled
+        travelled = inputs.ego.wheels.travelled
         if (
             complaint := self._watchdog.complaint(pose.position, travelled, now, parameters)
             or self._cross_check.stuck
@@ -188,7 +188,8 @@ class Controller:
             figures={
                 **self._guard.figures(),
                 **inputs.gps.whereabouts(is_fresh=not inputs.problems([Fix.topic], self._now, SLOW_TIMEOUT)),
-                "position_from": "landmarks" if inputs.landmarks.sighting else "wheels alone",
+                "position_from": "landmarks" if inputs.ego.estimator.has_landmarks else "wheels alone",
+                "position_doubt": inputs.ego.estimator.doubt,
             },
         )
 

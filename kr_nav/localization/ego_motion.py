@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from kr_nav.geometry import Pose
-from kr_nav.localization.gyrodometry import Gyrodometry
+from kr_nav.geometry import Pose, slope_of
+from kr_nav.localization.estimator import Estimator
+from kr_nav.localization.track import Track
 from kr_nav.sensing.attitude import Attitude
 from kr_nav.sensing.history import History
 from kr_nav.sensing.readings import Imu, Odometry
 from kr_nav.sensing.stream import MOST_LEAD, REWIND, Streams
+from kr_nav.sensing.wheels import Wheels
 
 
 class EgoMotion:
     """Times are on the odometry's clock."""
 
     def __init__(self, streams: Streams) -> None:
-        self.streams, self.track = streams, Gyrodometry()
-        self.attitude = Attitude()
+        self.streams, self.wheels, self.attitude = streams, Wheels(), Attitude()
+        self.track = Track(self.wheels)
+        self.estimator = Estimator(self.wheels, self.track)
+        self._gyro: float | None = None  # the angle that it had counted at the last odometry
         self._gyro_offset: float | None = None
 
     def restart_clock(self, topic: str) -> None:
@@ -29,7 +33,17 @@ class EgoMotion:
 
     def take_odometry(self, odometry: Odometry, stamp: float) -> bool:
         """Says whether the pose leapt."""
-        return self.track.take(odometry, stamp, self.tilt(stamp)[1], self._gyro_at(stamp))
+        track, is_first, tilt = self.track, not self.wheels.is_heard, self.tilt(stamp)
+        since = track.history.times[-1] if track.history else None
+        stride = self.wheels.take(odometry, stamp, since, tilt[1])
+        before, self._gyro = self._gyro, self._gyro_at(stamp)
+        if is_first:  # the track frame begins as the odometry's
+            track.correct(self.wheels.odometry)
+        if stride.has_leapt:
+            track.history = History()
+        turn = None if before is None or self._gyro is None else self._gyro - before
+        self.estimator.take_stride(stride, turn, slope_of(*tilt), stamp)
+        return stride.has_leapt
 
     def poses_near(self, time: float) -> tuple[Pose, Pose]:
         """In the track and odometry frames; the newest, if the time must be from another clock."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from kr_nav.localization.gyrodometry import Gyrodometry
+from kr_nav.localization.estimator import Estimator
+from kr_nav.localization.filter import GOAL
 from kr_nav.sensing.frames import Frames
 from kr_nav.sensing.readings import Goal, require_finite
 from kr_nav.sensing.stream import Stream, Streams
@@ -11,13 +12,18 @@ REPEAT, SAME_PLACE = 2.5, 0.01  # s and m within which a goal is its publisher r
 
 
 class Goals:
-    def __init__(self, streams: Streams, frames: Frames) -> None:
-        self.streams, self.frames = streams, frames
+    def __init__(self, streams: Streams, frames: Frames, estimator: Estimator) -> None:
+        self.streams, self.frames, self.estimator = streams, frames, estimator
         self.current: Goal | None = None  # in the odometry frame
-        self.place = 0j  # of the same, in the track frame
         self.unplaced: Goal | None = None  # waits for the odometry, or for TF
 
-    def take(self, goal: Goal, stamp: float, track: Gyrodometry) -> None:
+    @property
+    def place(self) -> complex:
+        """Of the current goal, in the track frame."""
+        return self.estimator.place_of(GOAL)
+
+    def take(self, goal: Goal, stamp: float) -> None:
+        track = self.estimator.track
         before = self.current if self.streams.now - self.streams[Goal.topic].arrival < REPEAT else None
         self.drop()  # a refused goal still cancels the one before it
         require_finite("pose.position", goal.position.real, goal.position.imag)
@@ -25,7 +31,7 @@ class Goals:
         place = self.frames.in_odometry(goal.frame or frame, track.odometry).to_world(goal.position)
         is_repeat = before is not None and abs(place - before.position) < SAME_PLACE
         if not is_repeat:
-            self.place = track.pose.to_world(track.odometry.to_local(place))
+            self.estimator.mark(GOAL, track.pose.to_world(track.odometry.to_local(place)))
         self.current, self.unplaced = before if is_repeat else Goal(stamp, place, frame), None
 
     def drop(self, why: str = "") -> None:

@@ -1,116 +1,119 @@
-"""Trunks as landmarks: how the robot really moved between two sweeps, whatever its wheels counted."""
+"""The features that the robot remembers, in the start frame."""
 
 from __future__ import annotations
 
-import cmath
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.geometry import Pose, unit
-from kr_nav.localization.gyrodometry import Gyrodometry
-from kr_nav.sensing.sweep import Sweep
+from kr_nav.geometry import Pose, dot
+from kr_nav.localization.features import FACE, FARTHEST, NONE, Features
 
-FARTHEST, WIDEST = 10.0, 0.9  # m to a landmark, and across it
-EDGE = 0.25  # m of step in range that parts a trunk from what is behind it
-BLUR = 0.015  # m of doubt in a trunk's centre, besides what its size and the beams' spacing add
-GATE, GATE_TURN = 0.25, 0.08  # m and rad by which the wheels may be out between two sweeps
-FEWEST, MAJORITY = 3, 0.6  # that must agree, in number and as a share: two could be people out walking
-VAGUEST = 0.06  # m of doubt beyond which a match shows nothing
-TURN_DOUBT = 0.01  # rad in a measured turn, besides half the turn itself, since stamps are rarely exact
-RENEWAL = 0.1  # share of each view in a landmark's place
-# The landmarks overrule the wheels only by what their own errors cannot explain.
-SLACK, TURN_SLACK = 0.1, 0.05  # m, rad
-DRIFT = 0.005  # m for each metre driven
-SETTLING = 0.05  # share of each match in the jitter
-INTERVAL = 0.08  # s; a faster lidar is matched no oftener
+PROBATION = 5  # sweeps that must find a feature in one place, which nobody who walks passes
+SETTLED = 30  # sweeps after which it is kept while out of sight, and whose mean its place is
+MOST = 5000  # kept; those longest unseen go first
+AGREE = 3.0  # σ within which a feature is a landmark seen again
+ASKEW = 0.3  # rad by which the normals of one face may differ
+UNLIKE = 2.0  # m that a face lies from a trunk in the same place, or from a face turned by a radian
 
-
-@dataclass(frozen=True)
-class Sighting:
-    """The move between two sweeps, in the robot frame of the first."""
-
-    reckoned: Pose  # by the wheels and the gyro
-    seen: Pose
+Adrift = tuple[float, float]  # one σ of the pose against the landmarks, in m and rad
 
 
 class Landmarks:
-    def __init__(self, track: Gyrodometry) -> None:
-        self.track = track
-        self.sighting: Sighting | None = None  # the latest, unless too little was in view
-        self._known: Array = np.zeros(0, dtype=complex)  # in the robot frame of `_pose`
-        self._pose, self._time = Pose(), -math.inf
-        self.dispute = 0j  # from where the track has the robot to where they do
-        self.jitter = 0.0  # m by which a match has lately differed from the wheels; grass makes it large
-        self._turn_dispute = 0.0
+    def __init__(self) -> None:
+        self.known = NONE
+        self._views, self._seen = np.zeros(0, int), np.zeros(0, int)  # how often, and in which sweep last
+        self._sweeps = 0
+        self.candidates = 0  # on probation, and seen again in the latest sweep
 
-    def correct(self, sweep: Sweep, now: float) -> Sweep:
-        """Match the sweep to the last, mend the track by it, and return it with the pose mended too."""
-        if abs(now - self._time) < INTERVAL:
-            return sweep
-        reckoned, (seen, blur) = self._pose.inverse() @ sweep.pose, trunks_of(sweep)
-        error, self._known = _match(reckoned.to_local(self._known), seen, blur, reckoned.yaw)
-        self.sighting = None if error is None else Sighting(reckoned, reckoned @ error)
-        if error is not None and (true := self._overrule(sweep.pose, error, abs(reckoned.position))):
-            self.track.correct(sweep.pose, true)
-            sweep = replace(sweep, pose=true)
-        self._pose, self._time = sweep.pose, now
-        return sweep
+    def move(self, motion: Pose) -> None:
+        self.known = self.known.moved(motion)
 
-    def _overrule(self, pose: Pose, error: Pose, run: float) -> Pose | None:
-        self.jitter += SETTLING * (abs(error.position) - self.jitter)
-        dispute = self.dispute + error.position * pose.heading
-        size = max(abs(dispute) - DRIFT * run, 0.0)
-        self.dispute, shift = unit(dispute) * min(size, SLACK), unit(dispute) * max(size - SLACK, 0.0)
-        # A gyro knows turns better than a sweep whose stamp may be late.
-        turn = 0.0 if self.track.has_gyro else self._turn_dispute + error.yaw
-        self._turn_dispute = min(max(turn, -TURN_SLACK), TURN_SLACK)
-        turn -= self._turn_dispute
-        return Pose(pose.position + shift, pose.yaw + turn) if shift or turn else None
+    def partners(self, seen: Features, place: complex, on_probation: bool = False) -> tuple[Array, Array]:
+        """The index of the landmark that is most like each feature, and by how many metres they differ."""
+        is_near = np.abs(self.known.places - place) < FARTHEST + 1
+        near = (is_near & ((self._views < PROBATION) == on_probation)).nonzero()[0]
+        if not len(near):
+            return np.zeros(len(seen), int), np.full(len(seen), np.inf)
+        new, old = _rows(seen, place), _rows(self.known[near], place)
+        nearest = ((old**2).sum(axis=1) - 2 * new @ old.T).argmin(axis=1)
+        return near[nearest], np.sqrt(((new - old[nearest]) ** 2).sum(axis=1))
+
+    def trust(self, landmarks: Array) -> Array:
+        """Someone who creeps along passes a probation now and then, but never gets old in one place."""
+        return np.minimum(self._views[landmarks] / SETTLED, 1.0) ** 2
+
+    def learn(self, seen: Features, place: complex, partners: Array, agree: Array, adrift: Adrift) -> Array:
+        """Take a sweep, of which some features `agree` with their `partners`.
+
+        Returns the share that each of those now has in its landmark.
+        """
+        self._sweeps += 1
+        shares = self._refine(seen[agree], partners[agree])
+        rest = seen[~agree]
+        partners, distances = self.partners(rest, place, on_probation=True)
+        is_known = distances < UNLIKE
+        if is_known.any():
+            new, old = rest[is_known], self.known[partners[is_known]]
+            is_known[is_known] = agrees(_excused(new, old, place, adrift), old)
+        self._count(partners[is_known])  # it stays where it was first seen, so a slow walker leaves it too
+        self.candidates = int(np.count_nonzero(is_known))
+
+        new = rest[~is_known]
+        unseen = np.append(self._sweeps - self._seen, np.zeros(len(new), int))
+        views = np.append(self._views, np.ones(len(new), int))
+        kept = ((views >= SETTLED) | (unseen <= np.where(views < PROBATION, views, views**2))).nonzero()[0]
+        if len(kept) > MOST:
+            kept = kept[unseen[kept].argsort(kind="stable")[: MOST - MOST // 10]]
+        self.known, self._views, self._seen = (
+            (self.known + new)[kept],
+            views[kept],
+            self._sweeps - unseen[kept],
+        )
+        return shares
+
+    def _refine(self, seen: Features, partners: Array) -> Array:
+        """A running mean, in which a near and sharp view counts for more."""
+        known, old = self.known, self.known[partners]
+        variances = old.variances * (1 + 1 / SETTLED)
+        share = variances / (variances + seen.variances)
+        known.places[partners] = old.places + share * misses(seen, old)
+        known.variances[partners] = share * seen.variances
+        normals = old.normals + share * (seen.normals - old.normals)
+        known.normals[partners] = normals / np.maximum(np.abs(normals), 1e-9)
+        self._count(partners)
+        return share
+
+    def _count(self, partners: Array) -> None:
+        self._views[partners] += 1
+        self._seen[partners] = self._sweeps
 
 
-def trunks_of(sweep: Sweep) -> tuple[Array, Array]:
-    """The centres of the narrow things that stand clear of what is behind them, and the doubt in each."""
-    rays, hit = sweep.points - sweep.origin, sweep.hit & ~sweep.recalled
-    ranges = np.where(hit, np.abs(rays), np.where(sweep.masked | sweep.recalled, 0.0, 1e3))
-    steps = ranges[1:] - ranges[:-1]
-    edges = (np.abs(steps) > EDGE).nonzero()[0]
-    first, last = edges[:-1], edges[1:]
-    counts, distance = last - first, ranges[last]
-    radii = counts * (sweep.spacing / 2) * distance
-    chosen = (steps[first] < 0) & (steps[last] > 0) & (counts > 1) & (radii > 0) & (radii < WIDEST / 2)
-    chosen &= distance < FARTHEST
-    sums, radii = np.where(hit, rays, 0).cumsum(), radii[chosen]
-    faces = (sums[last[chosen]] - sums[first[chosen]]) / counts[chosen]
-    distance = np.abs(faces) + 1e-9
-    # The returns from a round trunk lie, on average, π/4 radii before its centre.
-    centers = sweep.origin + faces * (1 + math.pi / 4 * radii / distance)
-    return centers, BLUR + distance * (sweep.spacing / math.sqrt(12)) + radii / 10
+def _excused(seen: Features, known: Features, place: complex, adrift: Adrift) -> Features:
+    """Turned onto their landmarks, and blurred, as far as the doubt in the pose may explain."""
+    if not any(adrift):
+        return seen
+    shift, yaw = adrift
+    turn = float(np.median(np.angle((known.places - place) * (seen.places - place).conj())))
+    turned = seen.moved(Pose(place, min(max(turn, -AGREE * yaw), AGREE * yaw)) @ Pose(-place))
+    return replace(turned, variances=seen.variances + shift**2)
 
 
-def _match(known: Array, seen: Array, blur: Array, turn: float) -> tuple[Pose | None, Array]:
-    """Where the robot stands in the frame of `known`, by robust least squares; and the landmarks to keep."""
-    if min(len(known), len(seen)) < FEWEST:
-        return None, seen
-    partners = known[np.abs(known - seen[:, None]).argmin(axis=1)]
-    paired = np.abs(partners - seen) < GATE + GATE_TURN * np.abs(seen)
-    if np.count_nonzero(paired) < FEWEST:
-        return None, seen
-    old, new, variances = partners[paired], seen[paired], blur[paired] ** 2
-    prior, squares = (TURN_DOUBT + abs(turn) / 2) ** -2, 0 * variances
-    for _ in range(3):
-        weights = 1 / (variances + squares)
-        total = weights.sum()
-        old_mean, new_mean = weights.dot(old) / total, weights.dot(new) / total
-        moment = complex(np.vdot(weights * (new - new_mean), old - old_mean)) + prior
-        error = Pose(complex(old_mean - new_mean * unit(moment)), cmath.phase(moment))
-        misses = error.to_local(old) - new
-        squares = np.abs(misses) ** 2
-    agree = squares < 9 * variances
-    is_sharp = 1 / total + abs(new_mean) ** 2 / abs(moment) < VAGUEST**2
-    if not is_sharp or np.count_nonzero(agree) < max(FEWEST, MAJORITY * len(agree)):
-        return None, seen
-    seen[paired] += (1 - RENEWAL) * misses * agree
-    return error, seen
+def misses(seen: Features, known: Features) -> Array:
+    """From each landmark to its feature. Along a face no miss can be told.
+
+    Measured along the mean of the two normals, any two pieces of one circle agree, as on a boulder.
+    """
+    offsets, normals = seen.places - known.places, (seen.normals + known.normals) / 2
+    return np.where(normals == 0, offsets, dot(offsets, normals) * normals)
+
+
+def agrees(seen: Features, known: Features) -> Array:
+    is_abreast = (seen.normals == 0) | (np.abs(seen.places - known.places) < 0.75 * FACE)
+    is_alike = is_abreast & (np.abs(seen.normals - known.normals) < ASKEW)
+    return is_alike & (np.abs(misses(seen, known)) ** 2 < AGREE**2 * (seen.variances + known.variances))
+
+
+def _rows(features: Features, place: complex) -> Array:
+    return np.array([features.places - place, UNLIKE * features.normals]).T.copy().view(float)

@@ -9,15 +9,15 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median
 
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.geometry import Pose
 from kr_nav.localization.ego_motion import EgoMotion
 from kr_nav.parameters import Parameters
+from kr_nav.sensing.history import SPAN
 from kr_nav.sensing.sweep import Sweep
 
 EARLY = 0.75  # share of a sweep; a scan that comes sooner after its stamp cannot have begun then
@@ -50,11 +50,11 @@ class SweepTiming:
             if self._given.order in ("auto", way.order)
             and (self._given.stamp in ("auto", way.stamp) or way.order == "none")
         }
-        self._view: tuple[float, Pose, float, list[Array]] | None = None  # time, pose, turn, and by each way
+        self._view: tuple[float, float, list[Array]] | None = None  # time, turn, and the points by each way
         self._tried = -math.inf
         self.order = "none" if self._given.order == "auto" else self._given.order
         self._stamp = "" if self._given.stamp == "auto" else self._given.stamp
-        self._is_sure = len(self._votes) == 1
+        self._is_sure, self._is_known = len(self._votes) == 1, self._given.order != "auto"
 
     @property
     def stamp(self) -> str:
@@ -71,15 +71,24 @@ class SweepTiming:
             self._ages.append(age / abs(duration))
         return abs(duration) if self.stamp == "start" else 0.0
 
-    def correct(self, sweep: Sweep, time: float, duration: float, may_learn_stamp: bool) -> Array:
-        """The sweep's points, as from where the robot stood at its stamp, `time` on the odometry's clock."""
+    def correct(self, sweep: Sweep, time: float, duration: float, may_learn_stamp: bool) -> Sweep:
+        """With its points as from where the robot stood at its stamp, `time` on the odometry's clock."""
         if duration < 0:  # the driver says that it is reversed
-            return self._moved(sweep, time, -duration, Way("backward", self.stamp), slice(None))
+            return replace(sweep, points=self._moved(sweep, time, -duration, Way("backward", self.stamp)))
         if not self._is_sure and not 0 <= time - self._tried < REST:
             self._try(sweep, time, duration, may_learn_stamp)
-        return self._moved(sweep, time, duration, Way(self.order, self.stamp), slice(None))
+        points = self._moved(sweep, time, duration, Way(self.order, self.stamp))
+        return replace(
+            sweep, points=points, is_skewed=not self._is_known and self._turn(time, duration) > BRISK
+        )
 
-    def _moved(self, sweep: Sweep, time: float, duration: float, way: Way, beams: Array | slice) -> Array:
+    def _turn(self, time: float, duration: float) -> float:
+        track = self._ego.track
+        return abs(track.at(time + duration / 2)[0].yaw - track.at(time - duration / 2)[0].yaw)
+
+    def _moved(
+        self, sweep: Sweep, time: float, duration: float, way: Way, beams: Array | slice = slice(None)
+    ) -> Array:
         points = sweep.points[beams]
         if way.order == "none":
             return points
@@ -92,25 +101,23 @@ class SweepTiming:
     def _try(self, sweep: Sweep, time: float, duration: float, may_learn_stamp: bool) -> None:
         """Give each way the share of the returns that it puts where it put those of an earlier view."""
         self._tried, track, beams = time, self._ego.track, np.flatnonzero(sweep.hit)
-        turn = abs(track.at(time + duration / 2)[0].yaw - track.at(time - duration / 2)[0].yaw)
-        view = self._view
-        if view and abs(view[1].position - sweep.pose.position) > 2 * MOVED:
-            view = None
-        is_telling = view is not None and max(turn, view[2]) > BRISK
-        is_stale = (
-            not (view and 0 <= time - view[0] < KEPT) or abs(view[1].position - sweep.pose.position) > MOVED
-        )
+        turn = self._turn(time, duration)
+        # By dead reckoning alone, since the corrections meanwhile came from the very scans that are in doubt.
+        view = self._view if self._view and 0 <= time - self._view[0] < SPAN else None
+        back = sweep.pose.inverse() @ track.at(view[0] if view else time)[0]
+        is_telling = view is not None and abs(back.position) < 2 * MOVED and max(turn, view[1]) > BRISK
+        is_stale = view is None or time - view[0] > KEPT or abs(back.position) > MOVED
         if not len(beams) or not (is_telling or is_stale):
             return
         stride = 1 + len(beams) // MOST
         seen = [self._moved(sweep, time, duration, way, beams[::stride]) for way in self._votes]
         if view and is_telling:
-            for way, points, earlier in zip(self._votes, seen, view[3]):
-                agreed = _agreement(points, sweep.pose.to_local(earlier), stride * sweep.spacing)
+            for way, points, earlier in zip(self._votes, seen, view[2]):
+                agreed = _agreement(points, back.to_world(earlier), stride * sweep.spacing)
                 self._votes[way] += agreed / max(len(points), FEWEST)
             self._decide(may_learn_stamp)
         if is_stale:
-            self._view = time, sweep.pose, turn, [sweep.pose.to_world(points) for points in seen]
+            self._view = time, turn, seen
 
     def _decide(self, may_learn_stamp: bool) -> None:
         votes = self._votes
@@ -122,7 +129,7 @@ class SweepTiming:
         of_order = lead([way for way in votes if way.order != best.order])
         of_stamp = lead([way for way in votes if way.order == best.order and way != best])
         if of_order > LIKELY:
-            self.order = best.order
+            self.order, self._is_known = best.order, True
             if of_stamp > LIKELY and may_learn_stamp and best.order != "none":
                 self._stamp = best.stamp
         self._is_sure = min(of_order, of_stamp) > SURE

@@ -114,6 +114,7 @@ class Slicer:
             hit=sweep.hit | recalled,
             known=sweep.known | recalled,
             recalled=recalled,
+            sighted=np.where(sweep.hit, sweep.points, np.nan),
             behind=np.append(sweep.behind, sweep.points[recalled & sweep.hit]),
         )
 

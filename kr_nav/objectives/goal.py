@@ -7,6 +7,7 @@ from kr_nav.objectives.estimate import Estimate
 from kr_nav.sensing.readings import Goal
 
 STANDSTILL = 0.2  # s, once the base has obeyed, for the odometry and the lidar to show where it stopped
+NOTABLE = 1.0  # m of doubt in the position that an arrival owns up to
 
 
 class Target:
@@ -23,4 +24,6 @@ class Target:
     def estimate(self, dt: float) -> Estimate:
         offset = self.inputs.goals.place - self.inputs.ego.track.pose.position
         settling = self.inputs.parameters.reaction_time + STANDSTILL
-        return Estimate(abs(offset) ** 2, -2 * offset, abs(offset) ** 2, offset, settling=settling)
+        f0, doubt = abs(offset) ** 2, self.inputs.ego.estimator.doubt
+        remark = f", but its position is in doubt by {doubt:.1f} m" if doubt > NOTABLE else ""
+        return Estimate(f0, -2 * offset, f0, offset, remark=remark, settling=settling)

@@ -77,11 +77,16 @@ class Hill:
         )
 
     def _seek_better(self, summit: Summit, distance: float, has_sloped: bool, dt: float) -> None:
-        track, parameters = self.inputs.ego.track, self.inputs.parameters
-        place, higher, scout, probes = track.pose.position, self._higher, self._scout, self._probes
+        wheels, parameters = self.inputs.ego.wheels, self.inputs.parameters
+        place, higher, scout, probes = (
+            self.inputs.ego.track.pose.position,
+            self._higher,
+            self._scout,
+            self._probes,
+        )
         scout.follow(place, parameters.max_descent)
         probes.follow(place)
-        is_still = abs(track.speed) < CREEP and abs(track.turn_rate) < SWIVEL
+        is_still = abs(wheels.speed) < CREEP and abs(wheels.turn_rate) < SWIVEL
         self._unlooked, self._stood = self._unlooked + dt, (self._stood + dt) * is_still
         if higher.waypoint or self._unlooked < LOOKING:
             return
@@ -95,7 +100,7 @@ class Hill:
         elif has_sloped and is_halted and not (scout.waypoint or probes.waypoint):  # and so levelled
             scout.consider(place, parameters.max_descent)
             if not scout.waypoint:
-                probes.consider(track.pose, summit, parameters.arrival_tolerance)
+                probes.consider(self.inputs.ego.track.pose, summit, parameters.arrival_tolerance)
 
     def _has_sloped(self) -> bool:
         """Has it met a slope, or gained a height, that neither bumps nor the mounting error explain?"""

@@ -58,7 +58,7 @@ class Terrain:
         last, self._pose = self._pose or pose, pose
         before, self.reading = self.reading * last.heading, slope_of(*inputs.ego.tilt())
         self.step = step = pose.position - last.position
-        self.filter.update(pose, self.reading, abs(inputs.ego.track.push), dt)
+        self.filter.update(pose, self.reading, abs(inputs.ego.wheels.push), dt)
 
         rise = dot((before + self.reading * pose.heading) / 2, step)
         self._integral += rise

@@ -10,7 +10,6 @@ import math
 from dataclasses import dataclass
 
 from kr_nav.inputs import Inputs
-from kr_nav.localization.landmarks import Sighting
 from kr_nav.sensing.readings import Imu, Odometry
 from kr_nav.sensing.repeats import Repeats
 from kr_nav.sensing.sweep import Sweep
@@ -46,11 +45,10 @@ class CrossCheck:
         self.unconfirmed = 0.0  # m that the wheels have counted since the lidar last saw the robot move
         self._faults: dict[str, str] = {}  # by topic; each stands until that input changes
         self._still: dict[str, Stillness] = {}
-        self._sighting: Sighting | None = None
+        self._pose = inputs.ego.track.pose
         self._view: Sweep | None = None  # from where the lidar last saw it move
         self._seen, self._looked, self._is_obeying = 0j, 0.0, False
-        track = inputs.ego.track
-        self._counts = track.advanced, track.turned, track.gyro_turned
+        self._counts = self._count()
         self._trial = 0.0, 0.0, 0.0  # rad turned by the wheels, the gyro and the commands
         self._reversal = ""
 
@@ -58,7 +56,7 @@ class CrossCheck:
     def faults(self) -> list[str]:
         """Each input that cannot be believed, and why."""
         faults = [f"{topic}: {why}" for topic, why in self._faults.items()] + [self._reversal]
-        if self.inputs.ego.track.steps.has_rival:
+        if self.inputs.ego.wheels.steps.has_rival:
             faults.append("odom: it leaps to and fro between two tracks, so two nodes publish it; keep one")
         return [fault for fault in faults if fault]
 
@@ -70,30 +68,33 @@ class CrossCheck:
     def pardon(self) -> None:
         """The user has enabled the robot anew, and may have freed it. What is still wrong will show again."""
         self.stuck, self.unconfirmed, self._looked = "", 0.0, 0.0
-        self.inputs.gps_reckoning.is_spinning = False
+        self.inputs.ego.estimator.gps.is_spinning = False
         self._faults.pop(Odometry.topic, None)
         self._still.pop(Odometry.topic, None)
 
     def update(self, linear: float, angular: float, dt: float) -> None:
         """Call every step, with the command that stood during it."""
-        track, sighting = self.inputs.ego.track, self.inputs.landmarks.sighting
-        counts = track.advanced, track.turned, track.gyro_turned
+        wheels, estimator, counts = self.inputs.ego.wheels, self.inputs.ego.estimator, self._count()
         run, turn, gyro_turn = (now - before for now, before in zip(counts, self._counts))
-        seen = sighting.seen if sighting and sighting is not self._sighting else None
-        self._counts, self._sighting = counts, sighting
-        rolled = dt * (abs(track.speed) > SPEED or abs(track.turn_rate) > TURN_RATE)
+        move = self._pose.inverse() @ estimator.track.pose
+        self._counts, self._pose = counts, estimator.track.pose
+        rolled = dt * (abs(wheels.speed) > SPEED or abs(wheels.turn_rate) > TURN_RATE)
 
         self._check_turns(turn, gyro_turn, angular * dt)
-        self._check_grip(run, seen.position if seen else 0j)
-        if self.inputs.gps_reckoning.is_spinning:
+        self._check_grip(run, move.position * estimator.has_landmarks)
+        if estimator.gps.is_spinning:
             self.stuck = "odom: the wheels turn, but gps/fix shows no headway: no grip, or stuck on something"
         self._check_imu(rolled)
         self._check_scan(rolled)
-        still = self._stillness(Odometry.topic, track.repeats)
+        still = self._stillness(Odometry.topic, wheels.repeats)
         if linear or angular:
-            still.move += seen.position if seen else 0j
-            still.turn += gyro_turn if track.has_gyro else seen.yaw if seen else 0.0
+            still.move += move.position - run
+            still.turn += gyro_turn if estimator.reckoning.has_gyro else move.yaw * wheels.repeats.is_held
         self._check_wheels(still, linear, angular, dt)
+
+    def _count(self) -> tuple[float, float, float]:
+        ego = self.inputs.ego
+        return ego.wheels.advanced, ego.estimator.reckoning.turned, ego.estimator.reckoning.gyro_turned
 
     def _stillness(self, topic: str, repeats: Repeats) -> Stillness:
         if topic not in self._still or self._still[topic].changes != repeats.changes:
@@ -121,7 +122,7 @@ class CrossCheck:
         if not attitude.tilts.is_held or not self._is_heard(Imu.topic) or attitude.is_level:
             return
         rolled *= self.unconfirmed < UNCONFIRMED / 2  # wheels that spin do not tilt it
-        still.time, still.turn = still.time + rolled, still.turn + ego.track.turn_rate * rolled
+        still.time, still.turn = still.time + rolled, still.turn + ego.wheels.turn_rate * rolled
         # A coarse orientation may rest while the robot drives straight, but a live gyro never does.
         has_turned = abs(still.turn) > 2 * TURNED and (attitude.tilts.changes or attitude.repeats.is_held)
         has_died = attitude.is_raw and attitude.repeats.was_live and attitude.repeats.is_held
@@ -129,11 +130,11 @@ class CrossCheck:
             self._faults[Imu.topic] = _FROZEN
 
     def _check_wheels(self, still: Stillness, linear: float, angular: float, dt: float) -> None:
-        track, parameters = self.inputs.ego.track, self.inputs.parameters
+        wheels, parameters = self.inputs.ego.wheels, self.inputs.parameters
         top, top_turn = parameters.max_linear_speed, parameters.max_angular_speed
-        if not track.repeats.is_held and not still.time:
-            self._is_obeying = track.repeats.changes > 0 and (
-                abs(track.speed - linear) < top / 2 and abs(track.turn_rate - angular) < top_turn / 2
+        if not wheels.repeats.is_held and not still.time:
+            self._is_obeying = wheels.repeats.changes > 0 and (
+                abs(wheels.speed - linear) < top / 2 and abs(wheels.turn_rate - angular) < top_turn / 2
             )
         if not self._is_heard(Odometry.topic):
             return
@@ -141,11 +142,11 @@ class CrossCheck:
             still.time += dt
         is_seen = abs(still.move) > MOVED or abs(still.turn) > TURNED
         is_late = still.time > WHEEL_PATIENCE + parameters.reaction_time
-        if (is_seen and track.repeats.is_held) or (is_late and self._is_obeying and not self._looks_still()):
+        if (is_seen and wheels.repeats.is_held) or (is_late and self._is_obeying and not self._looks_still()):
             self._faults[Odometry.topic] = _FROZEN
 
     def _looks_still(self) -> bool:
-        return self._sighting is not None and abs(self._still[Odometry.topic].move) < MOVED / 2
+        return self.inputs.ego.estimator.has_landmarks and abs(self._still[Odometry.topic].move) < MOVED / 2
 
     def _check_grip(self, run: float, seen: complex) -> None:
         """The landmarks show how far the robot went. Without enough of them, the view shows if it did."""
@@ -155,7 +156,7 @@ class CrossCheck:
         if sweep is None or self.unconfirmed - self._looked < SLIP_RUN / 8:
             return
         self._looked = self.unconfirmed
-        if self._sighting:
+        if self.inputs.ego.estimator.has_landmarks:
             has_moved = abs(self._seen) > GRIP * SLIP_RUN
         else:
             has_moved = not (self._view and is_same_view(self._view, sweep))
@@ -165,7 +166,7 @@ class CrossCheck:
             self.stuck = self.slipping
 
     def _check_turns(self, turn: float, gyro_turn: float, commanded: float) -> None:
-        if abs(self.inputs.ego.track.turn_rate) < TURN_RATE or not turn:
+        if abs(self.inputs.ego.wheels.turn_rate) < TURN_RATE or not turn:
             return
         side, (wheels, gyro, wanted) = math.copysign(1.0, turn), self._trial
         wheels, gyro, wanted = self._trial = (

@@ -7,11 +7,9 @@ from dataclasses import dataclass
 
 from kr_nav.geometry import unit
 from kr_nav.inputs import Inputs
-from kr_nav.sensing.gps import Antenna
+from kr_nav.localization.filter import HOME
 
 AT_FENCE = 0.4  # m within which the robot has reached it
-MARGIN = 1.5  # σ by which GPS must put it further out than the wheels do, to be believed
-SMOOTHING = 0.1  # share of each fix in that comparison
 LOST = "odom began again at another time and place, so the geofence is lost; call kr_nav/reset"
 
 
@@ -36,36 +34,19 @@ class GeofenceKeeper:
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
-        self._center: complex | None = None  # in the track frame
-        self._epoch = 0
-        self._fix: Antenna | None = None
-        self._first: list[complex] = []  # GPS's positions about the centre
-        self._excess = 0.0  # m by which GPS puts the robot further out, beyond the margin
-        self._travelled = self._unvouched = 0.0  # m, and those of them without landmarks
+        self._epoch: int | None = None  # in which the centre was marked
 
     @property
     def is_lost(self) -> bool:
-        return (
-            self._center is not None
-            and self._epoch != self.inputs.epoch
-            and self.inputs.parameters.fence_radius > 0
-        )
+        return self._epoch not in (None, self.inputs.epoch) and self.inputs.parameters.fence_radius > 0
 
     def fence(self) -> Geofence:
         """Call at every step that the robot drives."""
-        inputs, track = self.inputs, self.inputs.ego.track
-        if self._center is None:
-            self._center, self._epoch, self._travelled = track.pose.position, inputs.epoch, track.travelled
-        self._unvouched += 0.0 if inputs.landmarks.sighting else track.travelled - self._travelled
-        self._travelled, offset = track.travelled, self._center - track.pose.position
-        if (fix := inputs.antenna) is not self._fix and fix and fix.position is not None:
-            self._fix = fix
-            if abs(offset) < AT_FENCE and len(self._first) < 1 / SMOOTHING:
-                self._first.append(fix.position)
-            elif self._first:
-                excess = (
-                    abs(fix.position - sum(self._first) / len(self._first)) - abs(offset) - MARGIN * fix.sigma
-                )
-                self._excess += SMOOTHING * (excess - self._excess)
-        further = min(max(self._excess, 0.0), self._unvouched)
-        return Geofence(offset + further * unit(offset), inputs.parameters.fence_radius)
+        estimator, place = self.inputs.ego.estimator, self.inputs.ego.track.pose.position
+        if self._epoch is None:
+            self._epoch = self.inputs.epoch
+            estimator.mark(HOME, place)
+        offset = estimator.place_of(HOME) - place
+        return Geofence(
+            offset + estimator.further_from(HOME) * unit(offset), self.inputs.parameters.fence_radius
+        )

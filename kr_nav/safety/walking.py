@@ -6,7 +6,7 @@ from kr_nav.geometry import dot
 from kr_nav.inputs import Inputs
 
 WALKS = "it slides towards something whenever it turns on the spot"
-WALKED, JITTERS = 0.05, 5  # m, and times the landmarks' jitter; less than either may be noise
+WALKED, JITTERS = 0.04, 5  # m, and times the landmarks' jitter; less than either may be noise
 TOUCHING = 0.035  # m; the gap from which it dares turn no further
 
 
@@ -20,8 +20,8 @@ class Walk:
 
     def is_closing(self, now: float, linear: float, offset: complex | None) -> bool:
         """With no forward speed sent, has it been carried up against the nearest return, at `offset`?"""
-        parameters, landmarks = self.inputs.parameters, self.inputs.landmarks
-        place = self.inputs.ego.track.pose.position + landmarks.dispute
+        parameters, ego = self.inputs.parameters, self.inputs.ego
+        place, jitter = ego.track.pose.position, ego.estimator.lidar.jitter
         if linear > 0:
             braking = parameters.reaction_time + linear / parameters.max_linear_acceleration
             self._rest = max(self._rest, now + braking)
@@ -30,4 +30,4 @@ class Walk:
         if offset is None or abs(offset) - parameters.robot_radius > TOUCHING:
             return False
         walked = place - self._pivot
-        return abs(walked) > max(WALKED, JITTERS * landmarks.jitter) and dot(walked, walked + offset) > 0
+        return abs(walked) > max(WALKED, JITTERS * jitter) and dot(walked, walked + offset) > 0

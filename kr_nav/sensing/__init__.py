@@ -8,5 +8,5 @@ odometry
     The frame of the `odom` topic. Shapes cross between nodes in it, placed by the odometry pose at
     their stamp, so they are right relative to the robot however the odometry has drifted.
 track
-    Odometry laid flat, and corrected by the gyro and by landmarks. Each node has its own.
+    Odometry laid flat, and corrected smoothly by the estimator. Each process has its own.
 """

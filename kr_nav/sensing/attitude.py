@@ -9,6 +9,7 @@ from kr_nav.geometry import Vector, rotation, tilt_of, up_of
 from kr_nav.sensing.history import History
 from kr_nav.sensing.readings import Imu, Unusable, require_finite
 from kr_nav.sensing.repeats import Repeats
+from kr_nav.sensing.spikes import Spikes
 
 GRAVITY = 9.81
 IMPOSSIBLE_TILT = math.radians(60)
@@ -17,6 +18,7 @@ MAX_GYRO_BIAS = 0.1  # rad/s
 BIAS_PRIOR, BIAS_TIME = 0.5, 4.0  # s of rest that a bias of zero is worth, and the most that are averaged
 NO_GYRO_SETTLING = 0.2  # s, where there is no gyro either
 LEVEL = 1e-6
+JOLT, TOPPLE = 2.0, 0.15  # rad/s and rad from one message to the next, which the one after must confirm
 WEIGHINGS = 100  # readings averaged to tell m/s² from g
 VOTE = 0.05  # weight of one reading in telling NED from ENU, so that a jolt cannot flip it
 
@@ -35,6 +37,7 @@ class Attitude:
         self._gravity, self._weighed = 0.0, 0  # the mean size of its readings, and their number
         self._up: Vector | None = None
         self._turned = 0.0
+        self._rate_spikes, self._tilt_spikes = Spikes(), Spikes()
         self._age = self._rested = 0.0
         self._inverted = 0.0
         self._bias: Vector = (0.0, 0.0, 0.0)
@@ -52,7 +55,9 @@ class Attitude:
             self._mount, self._matrix = mount, rotation(*mount[3:]).tolist()
         dt = min(max(stamp - self.history.times[-1], 0.0), 0.5) if self.history else 0.0
         self._age += dt
-        rate = self._rate(imu, dt, standing)
+        raw = self._on_base(imu.angular_velocity)
+        raw = raw and self._rate_spikes.sift(raw, JOLT)
+        rate = raw and self._unbiased(raw, dt, standing)
         force = self._force(imu)
         # A driver that measures no tilt leaves the quaternion at zero or the identity, or fills in only yaw.
         if imu.orientation is not None and any(imu.orientation[:2] if force else imu.orientation):
@@ -73,12 +78,14 @@ class Attitude:
                 f"{self.source} puts the robot at an impossible tilt of {math.degrees(tilt):.0f}°;"
                 " set imu_pose, or TF, to how the IMU is mounted"
             )
+        up = self._tilt_spikes.sift(up, TOPPLE + JOLT * dt)
         roll, pitch = tilt_of(up)
-        if rate is None:
+        if rate is None or raw is None:
             self.turn_rate = None
         else:
-            turn_rate = (rate[1] * math.sin(roll) + rate[2] * math.cos(roll)) / math.cos(pitch)
-            self._turned += dt * (turn_rate + (turn_rate if self.turn_rate is None else self.turn_rate)) / 2
+            # The bias about z is left in: the estimator learns it, also on the move.
+            turn_rate = (rate[1] * math.sin(roll) + raw[2] * math.cos(roll)) / math.cos(pitch)
+            self._turned += dt * turn_rate  # a gyro reports the mean since its last message, or older still
             self.turn_rate = turn_rate
         self._up = up
         self.history.add(stamp, roll, pitch, self._turned)
@@ -101,10 +108,7 @@ class Attitude:
         self.is_in_g = 0.5 < self._gravity < 1.5
         return (GRAVITY * force[0], GRAVITY * force[1], GRAVITY * force[2]) if self.is_in_g else force
 
-    def _rate(self, imu: Imu, dt: float, standing: bool) -> Vector | None:
-        rate = self._on_base(imu.angular_velocity)
-        if rate is None:
-            return None
+    def _unbiased(self, rate: Vector, dt: float, standing: bool) -> Vector:
         if standing and math.hypot(*rate) < MAX_GYRO_BIAS:
             self._rested += dt
             self._bias = _blend(self._bias, rate, dt / min(self._rested + BIAS_PRIOR, BIAS_TIME))

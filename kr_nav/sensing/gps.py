@@ -24,7 +24,7 @@ class Antenna:
     variance: float  # of that, as stated or as is usual
     scatter: float  # m, the standard deviation that the latest altitudes show from one to the next
     position: complex | None  # east + i·north of the first fix; None if the receiver gives no live one
-    sigma: float  # m on each axis of that, with what the antenna's lever adds
+    sigma: float  # m on each axis of that, as stated or as is usual
 
     @property
     def height_sigma(self) -> float:
@@ -51,8 +51,8 @@ class Gps:
         up, level = (given if 0 < given < 1e6 else usual for given in (fix.variance, fix.horizontal_variance))
         level = level if 0 < fix.horizontal_variance < 1e6 else up
         scatter = math.sqrt(sum(jerks) / (RECENT - 2))
-        sigma = math.sqrt(level) + math.hypot(x, y) / 2
-        return Antenna(pose.to_world(complex(x, y)), altitude, up, scatter, self._position(fix), sigma)
+        place = pose.to_world(complex(x, y))
+        return Antenna(place, altitude, up, scatter, self._position(fix), math.sqrt(level))
 
     def whereabouts(self, is_fresh: bool) -> dict[str, str]:
         """For the status: the mean of the fixes since the robot stood, in degrees and metres."""

@@ -52,6 +52,8 @@ class Sweep:
     digest: int = 0  # of the raw ranges or points: the same again from a driver that has frozen
     #: The hit is not seen now, but recalled from before it fell into a 3-D lidar's blind zone.
     recalled: Array = field(default_factory=lambda: np.zeros(1, dtype=bool))
+    #: For a cloud, where each beam ends on something that is seen now, recalled or not; else NaN.
+    sighted: Array = field(default_factory=_nowhere)
     behind: Array = field(default_factory=_nowhere)  # obstacles that a 3-D lidar sees over or under the hits
     doubtful: Array = field(default_factory=_nowhere)  # where the returns lie that were discarded
     unproven: Array = field(default_factory=_nowhere)  # those of them that may be real, and slow the robot
@@ -59,6 +61,7 @@ class Sweep:
     discarded: float = 0.0  # share of the returns, lately
     clutter: float = 0.0  # share of the beams, lately, with a near return that was gone at once
     is_blinded: bool = False  # that is too many to see through
+    is_skewed: bool = False  # the robot turned during it, and the order of its beams is not yet known
 
     def ground_points(self) -> tuple[Array, Array]:
         """`ground` as places and their heights."""

@@ -58,7 +58,7 @@ def test_the_guard_stops_for_a_return_that_no_shape_covers():
     for bodies in [TRUNKS] * 10 + [[*TRUNKS, (0.36, 0.1)]]:
         scene.look(bodies, tilt=UPHILL)
         speeds.append(scene.step().linear)
-    assert speeds[-2:] == [0.5, 0]
+    assert speeds[-2:] == [pytest.approx(0.5), 0]
 
 
 def test_a_repeated_goal_leaves_the_robot_arrived_and_a_new_one_sets_it_off():

@@ -30,10 +30,12 @@ def errors_while_spinning(order, stamp, latency=0.0, sign=1, **parameters):
             end = now - latency
             rays = np.exp(1j * (ANGLES + end - PERIOD * (1 - shares)))
             limits = 0.0, ANGLES[1], 0.1, 12.0, sign * PERIOD / 360
+            lag = inputs.ego.estimator.lag  # a few ms, which turn the whole scan and are not its skew
             assert inputs.take(
                 Scan(end - PERIOD * (stamp == "start"), ranges_to(rays, 0j, TRUNKS), *limits), now
             )
-            errors.append(np.abs(np.angle(inputs.sweep.odometry.to_world(inputs.sweep.points) / rays)).max())
+            turns = np.angle(inputs.sweep.odometry.to_world(inputs.sweep.points) / rays)
+            errors.append(np.abs(turns + lag).max())
     return inputs, np.degrees(errors)
 
 

@@ -24,7 +24,9 @@ def test_a_sweep_crosses_whole_and_small():
     back = from_message(message)
     assert (back.stamp, back.lag) == (1.7e9 + 0.123456, 0.1) and len(message.data) < 16_000
     for name in {field.name for field in fields(sweep)} - {"pose", "odometry", "behind"}:
-        assert getattr(back.sweep, name) == pytest.approx(getattr(sweep, name), abs=1e-5, rel=0), name
+        assert getattr(back.sweep, name) == pytest.approx(
+            getattr(sweep, name), abs=1e-5, rel=0, nan_ok=True
+        ), name
 
 
 @pytest.mark.parametrize("data", [b"", b"[1]\n", b'[0, 0, "", {}, [["hit", "b", [9]]]]\n'])

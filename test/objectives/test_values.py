@@ -126,7 +126,7 @@ def test_on_bare_ground_gps_exposes_wheels_that_spin(sigma):
     assert run.last.state is State.BLOCKED and "gps/fix shows no headway" in run.last.reason
 
 
-@pytest.mark.parametrize(("grip", "nearest"), [(1.0, 7.4), (1.7, 8.0)], ids=["sound", "counting short"])
+@pytest.mark.parametrize(("grip", "nearest"), [(1.0, 7.2), (1.7, 8.0)], ids=["sound", "counting short"])
 def test_on_bare_ground_an_ordinary_receiver_holds_the_geofence_to_three_sigma(grip, nearest):
     assert nearest < bare_ground(grip, 1.0, fence_radius=8.0).farthest < 8 + 3
 

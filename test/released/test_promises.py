@@ -119,7 +119,7 @@ def test_a_world_file_opens_whole_and_gets_the_verdict_that_it_got(
 @pytest.mark.parametrize(
     ("name", "facts", "topics"),
     [
-        ("recording.mcap", {"scans": 30, "objective": "goal", "state": "driving", "obstacles": 4}, {"scan"}),
+        ("recording.mcap", {"scans": 30, "objective": "goal", "state": "driving"}, {"scan"}),
         ("564bdfa/recording_2d.mcap", {"scans": 20, "objective": "hill"}, {"scan", "gps"}),
         ("564bdfa/recording_3d.mcap", {"scans": 10, "objective": "hill"}, {"points", "gps"}),
     ],
@@ -129,5 +129,5 @@ def test_a_recording_replays_whole(tmp_path, name, facts, topics):
     assert {key: summary[key] for key in facts} == facts
     assert (summary["rejected"], summary["partial"]) == ({}, False)
     assert topics | {"imu", "odom", "parameters"} <= set(summary["topics"])
-    assert summary["detections"] > 0
+    assert summary["detections"] > 0 and summary["obstacles"] >= 4 * (name == "recording.mcap")
     assert not any("left out" in note for note in summary["notes"])

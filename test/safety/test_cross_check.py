@@ -49,7 +49,7 @@ def test_exact_sensors_raise_no_alarm(trunks, curvature):
     run = ToyClimb.of(robot, objective="hill" if curvature else "goal").run(extra=to_summit)
     assert (run.last.state, len(run.halts())) == (State.ARRIVED, 1)
     assert run.last.figures["position_from"] == ("landmarks" if len(trunks) else "wheels alone")
-    assert abs(run.pipeline.inputs.ego.track.pose.position - robot.place) < 0.1
+    assert abs(run.pipeline.inputs.ego.estimator.pose.position - robot.place) < 0.1
 
 
 @pytest.mark.parametrize("trunks", [WOOD, ()], ids=["wood", "empty field"])

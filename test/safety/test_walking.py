@@ -3,6 +3,7 @@ import pytest
 from toy_robot import STEP, ToyRobot
 
 from kr_nav.control.decision import FINAL
+from kr_nav.geometry import Pose
 from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
 from kr_nav.pipeline import Pipeline
@@ -14,9 +15,9 @@ PARAMETERS = Parameters(autostart=True)
 def stops(places, speeds, gap, jitter=0.0):
     """Does it, with a return `gap` east of its body's last place?"""
     inputs, trunk = Inputs(PARAMETERS), places[-1] + PARAMETERS.robot_radius + gap
-    walk, inputs.landmarks.jitter = Walk(inputs), jitter
+    walk, inputs.ego.estimator.lidar.jitter = Walk(inputs), jitter
     for index, (place, speed) in enumerate(zip(places, speeds)):
-        inputs.landmarks.dispute = place
+        inputs.ego.track.pose = Pose(place)
         if walk.is_closing(STEP * index, speed, trunk - place):
             return True
     return False

@@ -67,6 +67,7 @@ setup(
             "lidar_node = kr_nav.nodes.lidar:main",
             "awareness_node = kr_nav.nodes.awareness:main",
             "controller_node = kr_nav.nodes.controller:main",
+            "composed_node = kr_nav.nodes.composed:main",
         ]
     },
 )

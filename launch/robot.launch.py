@@ -17,6 +17,7 @@ def generate_launch_description() -> LaunchDescription:
         namespace=("", "Of the nodes, and of every topic without a leading slash"),
         params_file=("", f"The robot's parameters: {shipped.choice('robot')}"),
         use_sim_time=("", "Take the time from /clock; else as the parameter file says, or false"),
+        separate=("false", "Give each node a process of its own"),
         **launching.topic_arguments(TOPICS),
     )
 
@@ -27,4 +28,5 @@ def start(given: launching.Given) -> list[Action]:
     use_sim_time = (
         given.flag("use_sim_time") if given.text("use_sim_time") else uses_sim_time(file, namespace)
     )
-    return [*launching.nodes(parameters, use_sim_time, given.topics(TOPICS), namespace=namespace).values()]
+    topics, composed = given.topics(TOPICS), not given.flag("separate")
+    return [*launching.nodes(parameters, use_sim_time, topics, composed, namespace=namespace).values()]

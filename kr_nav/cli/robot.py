@@ -16,9 +16,9 @@ from kr_nav.launching.processes import running_nodes
 def add_arguments(parser: ArgumentParser) -> None:
     add_robot_arguments(parser)
     parser.add_argument("--use-sim-time", action="store_true", help="take the time from /clock")
-    parser.add_argument(
-        "--composed", action="store_true", help="do all three's work in one node, to save CPU and memory"
-    )
+    layout = parser.add_mutually_exclusive_group()
+    layout.add_argument("--composed", action="store_true", help="run them in one process, as is the default")
+    layout.add_argument("--separate", action="store_true", help="give each node a process of its own")
 
 
 def add_robot_arguments(parser: ArgumentParser) -> None:
@@ -54,7 +54,7 @@ def run(arguments: Namespace) -> int:
     text = parameter_text(parameters, use_sim_time=arguments.use_sim_time or uses_sim_time(file, namespace))
     check_arguments(words)
     try:
-        with running_nodes(text, words, composed=arguments.composed) as nodes:
+        with running_nodes(text, words, composed=not arguments.separate) as nodes:
             print("Starting the three nodes. Ctrl-C stops the robot and ends them.", file=sys.stderr)
             while True:
                 nodes.check()
@@ -62,6 +62,6 @@ def run(arguments: Namespace) -> int:
     except KeyboardInterrupt:
         return 0
     except ChildProcessError as error:
-        others = "" if arguments.composed else ", so the others were stopped"
+        others = ", so the others were stopped" if arguments.separate else ""
         print(f"kr-nav: {error}{others}; see its messages above", file=sys.stderr)
         return 1

@@ -36,6 +36,7 @@ from rclpy.validate_topic_name import validate_topic_name
 from kr_nav.errors import InputError
 from kr_nav.files.parameter_file import NODES, parameter_text
 from kr_nav.launching.isolation import confined
+from kr_nav.launching.processes import COMPOSED
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Sample, Scan
 
@@ -124,15 +125,20 @@ def topic_arguments(usual: Mapping[str, str]) -> dict[str, tuple[str, str]]:
 
 
 def nodes(
-    parameters: Parameters, use_sim_time: bool, topics: Mapping[str, str] | None = None, **options: Any
+    parameters: Parameters,
+    use_sim_time: bool,
+    topics: Mapping[str, str] | None = None,
+    composed: bool = False,
+    **options: Any,
 ) -> dict[str, Node]:
-    """The three nodes, by name. `options` go to each."""
+    """The three nodes' processes, or their one, by name. `options` go to each."""
     file = Path(_until_exit.enter_context(tempfile.TemporaryDirectory()), "parameters.yaml")
     file.write_text(parameter_text(parameters, use_sim_time=use_sim_time))
     # On arrays this small, more threads only spin.
     options["additional_env"] = {"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1")}
     remappings = list((topics or {}).items())
-    return {name: node("kr_nav", name, parameters=[file], remappings=remappings, **options) for name in NODES}
+    names = [COMPOSED] if composed else NODES
+    return {name: node("kr_nav", name, parameters=[file], remappings=remappings, **options) for name in names}
 
 
 def node(package: str, executable: str, prefix: str | None = _TETHER, **options: Any) -> Node:

@@ -15,6 +15,7 @@ from typing import IO
 
 from kr_nav.files.parameter_file import NODES
 
+COMPOSED = "composed_node"  # the executable that holds all three
 GRACE = 5.0  # s for a node to stop before it is killed
 _PR_SET_PDEATHSIG = 1
 
@@ -52,7 +53,7 @@ def running_nodes(
         file.write_text(parameter_text)
         arguments = ["--params-file", str(file), *ros_arguments]
         try:
-            for name in ["composed"] if composed else NODES:
+            for name in [COMPOSED] if composed else NODES:
                 module = f"kr_nav.nodes.{name.removesuffix('_node')}"
                 nodes.processes[name] = subprocess.Popen(
                     [sys.executable, "-m", module, "--ros-args", *arguments],

@@ -1,4 +1,4 @@
-"""controller_node: the sensors and kr_nav/obstacles → cmd_vel and kr_nav/status."""
+"""controller_node: the sensors and kr_nav/obstacles → cmd_vel, kr_nav/pose and kr_nav/status."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from kr_nav.nodes.base import OBSTACLES, RESET, STATUS, CoreNode, sensor_qos
 from kr_nav.nodes.clouds import from_cloud
 from kr_nav.nodes.command import CommandPort
 from kr_nav.nodes.markers import Markers
+from kr_nav.nodes.pose import PosePort
 from kr_nav.nodes.qos import clash
 from kr_nav.nodes.spin import spin
 from kr_nav.nodes.status import to_status
@@ -40,7 +41,7 @@ class ControllerNode(CoreNode):
         self._status = self.advertise(DiagnosticStatus, STATUS, 10)
         self._diagnostics = self.advertise(DiagnosticArray, "/diagnostics", 10)
         self._resets = self.advertise(Empty, RESET, 1)
-        self._markers = Markers(self)
+        self._markers, self._poses = Markers(self), PosePort(self)
         self._obstacles = Ellipses.of()
         self._mismatches, self._hold = [""], ""  # in the ROS graph; and those that stop the robot
         self._decision: Decision | None = None
@@ -64,6 +65,11 @@ class ControllerNode(CoreNode):
         self.listen_to_lidar()
         self.inbox.subscribe(PointCloud2, OBSTACLES, self._on_obstacles, sensor_qos(1))
         return Controller(self.inputs)
+
+    def perceive(self) -> str:
+        """Take all that has arrived. Returns a reason to wait, if that gave one."""
+        self.catch_up()
+        return ""
 
     def stop(self) -> None:
         # A robot that has left cmd_vel to a joystick must not snatch it back on the way out.
@@ -101,10 +107,11 @@ class ControllerNode(CoreNode):
         )
 
     def _step(self, hold: str) -> None:
-        self.catch_up()
+        hold = self.perceive() or hold
         last, self._decision = self._decision, (decision := self._controller.step(self.now, hold))
         if decision.send:
             self._port.send(decision.linear, decision.angular, self.inputs.frames.base)
+        self._poses.send()
         is_starting = decision.state is State.WAITING and time.monotonic() - self._born < DISCOVERY
         if decision.state != self._logged and not (is_starting and self._logged is None):
             self._logged = decision.state

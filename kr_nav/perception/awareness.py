@@ -156,10 +156,11 @@ def _refine(old: Ellipses, new: Ellipses, robot: complex) -> Ellipses:
     return Ellipses(center, size + excess, size - excess, np.angle(stretch) / 2, weight, old.id)
 
 
-def _touching(shapes: Ellipses, others: Ellipses) -> tuple[Array, Array, Array]:
-    """Pairs whose bounding circles meet, and which points of the first's outline the second holds."""
+def _touching(shapes: Ellipses, others: Ellipses, reach: Array) -> tuple[Array, Array, Array]:
+    """Pairs in which the first's centre is within its `reach` of the second's bounding circle, and which
+    points of the first's outline the second holds."""
     apart = np.abs(shapes.center[:, None] - others.center)
-    first, second = np.nonzero(apart < shapes.a[:, None] + others.a + TOLERANCE)
+    first, second = np.nonzero(apart < reach[:, None] + others.a + TOLERANCE)
     if not len(first):
         return first, second, np.zeros((0, 8), dtype=bool)
     return first, second, others[second].distance(shapes.outline()[first]) < TOLERANCE
@@ -167,7 +168,7 @@ def _touching(shapes: Ellipses, others: Ellipses) -> tuple[Array, Array, Array]:
 
 def _covered(shapes: Ellipses, others: Ellipses) -> Array:
     """Which shapes lie within the others, taken together."""
-    first, _, held = _touching(shapes, others)
+    first, _, held = _touching(shapes, others, shapes.a)
     covered = np.zeros((len(shapes), held.shape[1]), dtype=bool)
     pair, point = np.nonzero(held)
     covered[first[pair], point] = True
@@ -176,7 +177,7 @@ def _covered(shapes: Ellipses, others: Ellipses) -> Array:
 
 def _holders(shapes: Ellipses, others: Ellipses) -> Array:
     """For each shape, the one of the others that holds it whole, or −1."""
-    first, second, held = _touching(shapes, others)
+    first, second, held = _touching(shapes, others, -shapes.b / 2)
     holders = np.full(len(shapes), -1)
     holders[first[held.all(axis=1)]] = second[held.all(axis=1)]
     return holders

@@ -26,7 +26,7 @@ def start(rig, *words):
     return robot, children(robot)
 
 
-@pytest.mark.parametrize(("layout", "processes"), [([], 3), (["--composed"], 1)])
+@pytest.mark.parametrize(("layout", "processes"), [([], 1), (["--composed"], 1), (["--separate"], 3)])
 def test_it_starts_idle_drives_by_the_file_and_the_flags_and_ctrl_c_leaves_nothing(layout, processes):
     with rigged(namespace="burger") as rig:
         rig.publishers["scan"] = rig.node.create_publisher(rig.publishers["scan"].msg_type, "front/scan", 10)
@@ -62,7 +62,7 @@ def test_the_command_line_beats_a_nodes_section_and_all_three_nodes_get_one_set(
 
 def test_a_node_that_dies_is_named_and_takes_the_others_with_it():
     with rigged() as rig:
-        robot, nodes = start(rig)
+        robot, nodes = start(rig, "--separate")
         os.kill(nodes[0], signal.SIGKILL)
         assert robot.wait(60) == 1
         assert "lidar_node ended with status -9" in robot.stderr.read()

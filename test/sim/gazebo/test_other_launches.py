@@ -11,7 +11,10 @@ def test_colcon_puts_kr_nav_on_the_path(workspace):
     assert "/install/kr_nav/" in shutil.which("kr-nav", path=workspace["PATH"])
 
 
-def test_a_robot_starts_idle_drives_by_its_file_and_stops_when_the_launch_is_killed(launch, tmp_path):
+@pytest.mark.parametrize(("layout", "processes"), [([], 1), (["separate:=true"], 3)])
+def test_a_robot_starts_idle_drives_by_its_file_and_stops_when_the_launch_is_killed(
+    launch, tmp_path, layout, processes
+):
     from ros_rig import rigged
 
     lines = "use_sim_time: true", "max_linear_speed: 0.2", "imu_pose: [0, 0, 0.1, 0, 0, 0]"
@@ -19,7 +22,11 @@ def test_a_robot_starts_idle_drives_by_its_file_and_stops_when_the_launch_is_kil
     with rigged(namespace="rover") as rig:
         rig.publishers["scan"] = rig.node.create_publisher(rig.publishers["scan"].msg_type, "front/scan", 10)
         run = launch(
-            "robot.launch.py", "namespace:=rover", "params_file:=robot.yaml", "scan_topic:=front/scan"
+            "robot.launch.py",
+            "namespace:=rover",
+            "params_file:=robot.yaml",
+            "scan_topic:=front/scan",
+            *layout,
         )
         rig.step_until(lambda: rig.state == "idle")
         assert not any(linear or angular for _, linear, angular in rig.commands)
@@ -27,7 +34,7 @@ def test_a_robot_starts_idle_drives_by_its_file_and_stops_when_the_launch_is_kil
         rig.drive()
         rig.step_for(1)
         assert max(linear for _, linear, _ in rig.commands) == pytest.approx(0.2, abs=0.01)
-        assert len(run.survivors()) == 3
+        assert len(run.survivors()) == processes
         run.process.kill()
         assert rig.wait(lambda: rig.robot.command == (0, 0) and not run.survivors())
 

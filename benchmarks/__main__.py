@@ -18,6 +18,8 @@ TABLES = (
     "hills knolls --robot skid_steer",
     "hills knolls chablais3 maunga_whau --lidar rings16",
     "forests",
+    "pose",
+    "revisits",
     "barn",
     "trunks",
     "faults",

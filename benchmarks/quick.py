@@ -19,6 +19,7 @@ TABLES = (
     "forests --runs 2",
     "field_day --lidars rings16 --runs 1 --time-limit 120",
     "field_day --lidars livox --runs 1 --time-limit 120",
+    "pose --runs 1 --time-limit 90",
     "weather --runs 1",
     "floors --runs 1",
     "hills --runs 2 --time-limit 150",

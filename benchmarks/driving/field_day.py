@@ -24,7 +24,7 @@ from kr_nav.sim.scoring.score import Result, resting_places
 from kr_nav.sim.world import World
 
 LIDARS = "rings16", "livox", "plane"
-RUNS = 8  # on each ground, with each lidar
+RUNS = 6  # on each ground, with each lidar
 LONG = 2.0  # times the usual path, from which a success is a fault
 TITLES = (
     "Lidar", "Ground", "On the summit, untouched", "Of those, by a long way", "With a contact", "Falls",

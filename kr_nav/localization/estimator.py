@@ -29,7 +29,7 @@ from kr_nav.sensing.wheels import Stride, Wheels
 INTERVAL = 0.08  # s; a faster lidar is registered no oftener
 LEISURE, CALM = 0.35, 0.03  # s between sweeps, once they differ from the wheels by under so many metres
 NEAR, NEAR_TURN = 0.175, 0.05  # m and rad moved, after which the next is due all the same
-CRUISING = 0.2  # m/s; slower wheels may have frozen, or be close to something
+CRUISING = 0.2  # m/s; a slower robot may be close to something
 MOST_LAG = 0.5  # s
 STALEST = 0.25  # s for which the covariance may lag the pose
 SILENT = 1.0  # s after which there is no lidar
@@ -47,7 +47,8 @@ class Estimator:
         self.has_landmarks = False  # enough of them to show how far it drives
         self._floor = Floor()
         self._frame = Pose()  # of the track, in the start frame
-        self._swept, self._swept_pose = -math.inf, Pose()
+        self._swept, self.swept_pose = -math.inf, Pose()  # of the last sweep that was tried on the landmarks
+        self._is_cruising = False
         self._held = -math.inf  # m that the wheels had travelled when it last had landmarks
 
     @property
@@ -95,6 +96,7 @@ class Estimator:
         if stride.nudge and not self.is_held:
             move = Pose(move.position + stride.nudge, move.yaw)
         self.track.advance(move, stamp)
+        self._is_cruising = bool(stride.move) and self.wheels.speed > CRUISING
         if self.reckoning.leg.time > STALEST:
             self.reckoning.settle()
 
@@ -110,7 +112,7 @@ class Estimator:
         seen = features_of(sweep, parameters.range_noise, self._floor.reach(sweep, is_levelled))
         self.has_landmarks = self.lidar.take(seen, self.pose, behind, twist)
         sweep = replace(sweep, pose=self.track.pose @ behind)
-        self._swept, self._swept_pose = time, sweep.pose
+        self._swept, self.swept_pose = time, sweep.pose
         self._held = self.wheels.travelled if self.has_landmarks else self._held
         return sweep
 
@@ -125,8 +127,8 @@ class Estimator:
 
     def _is_due(self, sweep: Sweep, time: float) -> bool:
         """While the lidar only confirms the wheels, a sweep from near the last adds little but cost."""
-        move = self._swept_pose.inverse() @ sweep.pose
-        is_calm = self.has_landmarks and self.lidar.dispute < CALM and self.wheels.speed > CRUISING
+        move = self.swept_pose.inverse() @ sweep.pose
+        is_calm = self.has_landmarks and self.lidar.dispute < CALM and self._is_cruising
         is_near = abs(move.position) < NEAR and abs(move.yaw) < NEAR_TURN
         return abs(time - self._swept) >= (LEISURE if is_calm and is_near else INTERVAL)
 

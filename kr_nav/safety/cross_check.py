@@ -19,7 +19,7 @@ from kr_nav.sensing.views import is_same_view
 SCAN_PATIENCE, WHEEL_PATIENCE, IMU_PATIENCE = 0.5, 0.6, 1.5
 SPEED, TURN_RATE = 0.03, 0.1  # m/s and rad/s that are motion
 FIRM = 0.2  # share of a top speed, at which any base moves
-MOVED, TURNED = 0.15, 0.15  # m and rad that no noise or latency explains
+MOVED, TURNED = 0.1, 0.15  # m and rad that no noise or latency explains
 SLIP_RUN, GRIP = 1.0, 0.15  # m counted by the wheels, and the share of it that the robot must make
 UNCONFIRMED = 0.5  # m of that count beyond which an arrival is not believed
 TRIAL_TURN = 0.6  # rad for one comparison of gyro and wheels
@@ -45,7 +45,7 @@ class CrossCheck:
         self.unconfirmed = 0.0  # m that the wheels have counted since the lidar last saw the robot move
         self._faults: dict[str, str] = {}  # by topic; each stands until that input changes
         self._still: dict[str, Stillness] = {}
-        self._pose = inputs.ego.track.pose
+        self._pose, self._swept = inputs.ego.track.pose, inputs.ego.estimator.swept_pose
         self._view: Sweep | None = None  # from where the lidar last saw it move
         self._seen, self._looked, self._is_obeying = 0j, 0.0, False
         self._counts = self._count()
@@ -77,11 +77,12 @@ class CrossCheck:
         wheels, estimator, counts = self.inputs.ego.wheels, self.inputs.ego.estimator, self._count()
         run, turn, gyro_turn = (now - before for now, before in zip(counts, self._counts))
         move = self._pose.inverse() @ estimator.track.pose
-        self._counts, self._pose = counts, estimator.track.pose
+        seen = self._swept.to_local(estimator.swept_pose.position) * estimator.has_landmarks
+        self._counts, self._pose, self._swept = counts, estimator.track.pose, estimator.swept_pose
         rolled = dt * (abs(wheels.speed) > SPEED or abs(wheels.turn_rate) > TURN_RATE)
 
         self._check_turns(turn, gyro_turn, angular * dt)
-        self._check_grip(run, move.position * estimator.has_landmarks)
+        self._check_grip(run, seen)
         if estimator.gps.is_spinning:
             self.stuck = "odom: the wheels turn, but gps/fix shows no headway: no grip, or stuck on something"
         self._check_imu(rolled)

@@ -17,7 +17,7 @@ from kr_nav.localization.registration import FEWEST, Registration, register
 GATE, GATE_TURN = 0.25, 0.06  # m and rad by which the wheels and the gyro may be out between two sweeps
 SHAKE = np.diag([0.005, 0.005, 0.001]) ** 2  # m, m and rad by which a whole sweep is out, as the lidar shakes
 SMEAR = 0.015  # s by which the time of a sweep, or of a beam, is out
-OUTLOOK = 1.5  # m after which the features are seen from so new an angle that their errors are new too
+OUTLOOK = 1.5  # m after which a trunk is seen from so new a side that the error in its centre is new too
 SETTLING = 0.05  # share of each sweep in the jitter
 
 _STILL, _RELATIVE = np.zeros(3), IDENTITY[POSE] - IDENTITY[MAP]
@@ -54,7 +54,8 @@ class LidarOdometry:
         # The anchor stays while the old landmarks may yet come back, or new ones that rest on it are due.
         self._unmatched = 0 if found else self._unmatched + 1
         if found or (self._unmatched > PROBATION and self.landmarks.candidates < FEWEST):
-            self.anchor(found, twist, (shares**2).sum() / max(len(shares), 1) + run / OUTLOOK)
+            renewed = shares**2 + run / OUTLOOK * (seen.normals[agree] == 0)
+            self.anchor(found, twist, renewed.sum() / max(len(shares), 1))
         return found is not None and bool(np.abs(found.free[PLACE, PLACE].T @ pair(pose.heading)).sum() < 0.5)
 
     def _adrift(self, twist: Array) -> Adrift:

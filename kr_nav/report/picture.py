@@ -65,7 +65,7 @@ class Picture:
         pen = ImageDraw.Draw(page)
         lines = [part for line in title.splitlines() for part in textwrap.wrap(line, 100, max_lines=2)]
         for above, line in enumerate(reversed(lines)):
-            _write(pen, complex(LEFT + SIDE / 2, TOP - 18 - 20 * above), line, "mm", 15)
+            _write(pen, complex(LEFT + SIDE / 2, TOP - 14 - 18 * above), line, "mm", 15)
         self._axes(pen)
         self._legend(pen, bool(descents))
         return page.reduce(FINE)

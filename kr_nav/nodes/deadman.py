@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-PATIENCE, PERIOD = 0.3, 0.1  # s of real time that the work may take, and between looks at it
+PATIENCE, PERIOD = 0.3, 0.1  # s of real time that the work may take, and between calls after that
 
 
 class Deadman:
@@ -34,8 +34,10 @@ class Deadman:
         self._thread.join()
 
     def _watch(self) -> None:
-        while not self._is_closed.wait(PERIOD):
+        pause = PATIENCE
+        while not self._is_closed.wait(pause):
             with self._lock:
-                if time.monotonic() - self._began > PATIENCE:
-                    self.has_fired = True
+                pause = min(self._began + PATIENCE - time.monotonic(), PATIENCE)
+                if pause <= 0:
+                    self.has_fired, pause = True, PERIOD
                     self._on_hang()

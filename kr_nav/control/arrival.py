@@ -20,7 +20,7 @@ SHUT_OUT, STOPPED = 2.5, 0.5  # arrival tolerances allowed where stems bar the n
 PASSING = 0.3  # m within which a waypoint is reached
 IN_SIGHT = 4.0  # m within which an obstacle on the minimum is known
 NEAREST = 24  # discs round the minimum among which a place is sought
-WORSE = 4.0  # m that it will drive round to end 1 m nearer
+WORSE = 8.0  # m that it will drive round to end 1 m nearer
 _RIM = np.exp(2j * np.pi * np.arange(32) / 32)
 
 

@@ -28,6 +28,7 @@ TABLES = (
     "weather clean 1% 3% stems wire --filter speckle --runs 10",
     "drivers",
     "floors",
+    "hazards",
     "pine_plot",
     "clouds",
     "ablation",

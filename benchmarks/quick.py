@@ -22,6 +22,7 @@ TABLES = (
     "pose --runs 1 --time-limit 90",
     "weather --runs 1",
     "floors --runs 1",
+    "hazards --runs 1",
     "hills --runs 2 --time-limit 150",
     "field_day --lidars plane --runs 1 --time-limit 120",
     "sources --runs 1",

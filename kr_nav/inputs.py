@@ -174,4 +174,4 @@ class Inputs:
             # With no IMU the ground is taken to be level, unless it is known to be a hill.
             is_levelled = bool(self.ego.attitude.history) or self.parameters.objective != "hill"
             sweep = self.ego.estimator.take_sweep(sweep, self.lidar.time, self.parameters, is_levelled)
-        self.sweep = sweep
+        self.sweep = self.lidar.completed(sweep)

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
+import numpy as np
+
+from kr_nav.geometry import slope_of
 from kr_nav.localization.ego_motion import EgoMotion
 from kr_nav.localization.sweep_timing import SweepTiming
 from kr_nav.mapping import returns
-from kr_nav.mapping.slicer import Slicer
+from kr_nav.mapping.least_range import LeastRange, ScanMap
 from kr_nav.parameters import Parameters
 from kr_nav.sensing import sweep as sweeps
 from kr_nav.sensing.blank_scans import BlankScans
@@ -17,6 +21,15 @@ from kr_nav.sensing.readings import Cloud, Imu, Odometry, Scan, Unusable
 from kr_nav.sensing.stream import MOST_LEAD
 from kr_nav.sensing.sweep import Sliced, Stance, Sweep
 
+if TYPE_CHECKING:
+    from kr_nav.mapping.slicer import Slicer
+
+
+def _new_slicer() -> Slicer:
+    from kr_nav.mapping.slicer import Slicer  # it needs scipy, whose memory a 2-D robot is spared
+
+    return Slicer()
+
 
 class LidarInput:
     def __init__(self, ego: EgoMotion, frames: Frames, parameters: Parameters) -> None:
@@ -25,7 +38,11 @@ class LidarInput:
         self.lag = 0.0  # s from the latest sweep's stamp to its last beam
         self.time = 0.0  # of that sweep, on the odometry's clock
         self.timing = SweepTiming(ego, parameters)
-        self._blanks, self.evidence, self._slicer = BlankScans(), Evidence(), Slicer()
+        self._blanks, self.evidence = BlankScans(), Evidence()
+        self._slicer = _new_slicer() if self.topic == Cloud.topic else None
+        self.range_min = 0.0  # that the latest scan stated
+        self._least = LeastRange()
+        self._scan_map: ScanMap | None = None
         self._is_placed = False
 
     def sweep_of(self, reading: Scan | Cloud | Sliced, stamp: float, parameters: Parameters) -> Sweep:
@@ -43,6 +60,13 @@ class LidarInput:
                 stance = self._stance(stamp, 0.0)[1]
                 return replace(reading.sweep, pose=stance.pose, odometry=stance.odometry)
 
+    def completed(self, sweep: Sweep) -> Sweep:
+        """A scan's sweep, with what has passed inside the least range. A cloud's has that already."""
+        if self.topic == Cloud.topic or not self.ego.track.history:
+            return sweep
+        self._scan_map = self._scan_map or ScanMap(sweep.least_range)
+        return self._scan_map.take(sweep)
+
     def time_of(self, stamp: float) -> float:
         """When a sweep with this stamp was taken, on the odometry's clock."""
         return stamp - self.ego.streams[self.topic].offset - self.ego.estimator.lag
@@ -58,6 +82,9 @@ class LidarInput:
         mount = self.frames.mount("lidar_pose", parameters.lidar_pose, scan.frame)
         sweep = sweeps.level(scan, mount, stance, parameters)
         self._blanks.check(sweep, scan.range_max)
+        nearest = np.abs(sweep.points[sweep.hit] - sweep.origin).min(initial=np.inf)
+        self.range_min = scan.range_min
+        sweep = replace(sweep, least_range=self._least.of(nearest, scan.range_min))
         if not duration:
             return sweep
         # A foreign clock is set by when the scans arrive, which leaves nothing to learn about the stamp.
@@ -67,16 +94,20 @@ class LidarInput:
     def _of_cloud(self, cloud: Cloud, stamp: float, parameters: Parameters) -> Sweep:
         returns.check(cloud)
         if self._is_placed != bool(self.ego.track.history):  # what it recalls was seen without a pose
-            self._is_placed, self._slicer = bool(self.ego.track.history), Slicer()
+            self._is_placed, self._slicer = bool(self.ego.track.history), _new_slicer()
         times = cloud.times if cloud.times is not None and len(cloud.times) else None
         first, self.lag = (0.0, 0.0) if times is None else (float(times.min()), float(times.max()))
-        time, stance = self._stance(stamp, (first + self.lag) / 2)
-        twist = 0j, 0.0
-        if self.lag > first:
+        time, stance = self._stance(stamp, middle := (first + self.lag) / 2)
+        twist = returns.Twist()
+        if (duration := self.lag - first) > 0:
             before, after = (self.ego.track.at(time + moment)[0] for moment in (first, self.lag))
             motion = before.inverse() @ after
-            twist = motion.position / (self.lag - first), motion.yaw / (self.lag - first)
+            rocked = slope_of(*self.ego.tilt(time + self.lag)) - slope_of(*self.ego.tilt(time + first))
+            twist = returns.Twist(
+                motion.position / duration, motion.yaw / duration, rocked / duration, middle
+            )
         mount = self.frames.mount("lidar_pose", parameters.lidar_pose, cloud.frame)
+        assert self._slicer is not None
         return self._slicer.slice(cloud, mount, stance, twist, parameters, stamp)
 
     def _stance(self, stamp: float, middle: float) -> tuple[float, Stance]:

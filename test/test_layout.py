@@ -17,7 +17,7 @@ ALLOWED = {
     "theory": {"arrays", "errors", "numpy", "scipy"},
     "sensing": FLOOR,
     "localization": FLOOR | {"sensing", "scipy"},
-    "mapping": FLOOR | {"sensing"},
+    "mapping": FLOOR | {"sensing", "scipy"},
     "lidar_input": FLOOR | INPUTS - {"inputs"},
     "inputs": FLOOR | INPUTS,
     "perception": FLOOR | INPUTS,

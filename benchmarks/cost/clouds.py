@@ -48,7 +48,7 @@ def mounted_at(height: float) -> Parameters:
 def our_ground(points: np.ndarray, height: float) -> np.ndarray:
     parameters = mounted_at(height)
     found = returns.level(
-        Cloud(0.0, points[:, :3]), parameters.lidar_pose, Stance(Pose(), Pose()), (0j, 0.0), parameters
+        Cloud(0.0, points[:, :3]), parameters.lidar_pose, Stance(Pose(), Pose()), returns.Twist(), parameters
     )
     return np.delete(found.kept, ground.standing(found, ground.segment(found, parameters), parameters))
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from kr_nav.control.arrival import Arrival
+from kr_nav.control.barriers import Barriers, unseen_ground
 from kr_nav.control.decision import FINAL, MOVING, Decision, Motion, State
 from kr_nav.control.law import Law, Observation, Obstacles
 from kr_nav.control.navigator import Navigator
@@ -15,6 +16,7 @@ from kr_nav.control.paper_law import PaperLaw
 from kr_nav.control.retreat import Retreat
 from kr_nav.geometry import slope_of
 from kr_nav.inputs import Inputs
+from kr_nav.mapping.cover import CoverMap
 from kr_nav.objectives.estimate import Estimate, Objective
 from kr_nav.objectives.external import External
 from kr_nav.objectives.goal import Target
@@ -75,9 +77,10 @@ class Controller:
     def take_obstacles(self, shapes: Shapes, now: float) -> None:
         """Take A_c(t) from the awareness node."""
         self._keep_time(now)
-        pose, odometry = self.inputs.poses_at(shapes.stamp)
-        near = shapes.ellipses[shapes.ellipses.within(self._arrival.law.reach, odometry.position)]
-        self._obstacles, self._obstacles_arrival = Obstacles.of(near.moved(pose @ odometry.inverse())), now
+        (pose, odometry), reach = self.inputs.poses_at(shapes.stamp), self._arrival.law.reach
+        near = shapes.ellipses[shapes.ellipses.within(reach, odometry.position)]
+        near = Ellipses.join(near.moved(pose @ odometry.inverse()), unseen_ground(self.inputs.sweep, reach))
+        self._obstacles, self._obstacles_arrival = Obstacles.of(near), now
 
     def step(self, now: float, hold: str = "") -> Decision:
         """Call every `PERIOD`. `hold` is a reason to wait that only the caller can know."""
@@ -89,6 +92,8 @@ class Controller:
                 self._cross_check.pardon()
             self._begin()
         self._guard.refresh()
+        if inputs.sweep is not None and inputs.frames.odometry:
+            self.cover.take(inputs.sweep, inputs.parameters)
         self._cross_check.update(*self._command, dt)
         of_objective, others = hindrances(
             inputs, self._guard.problems(), self._objective.topic, self._obstacles_arrival, now
@@ -129,10 +134,9 @@ class Controller:
             self._guard.overhang,
         )
         travelled = inputs.ego.wheels.travelled
-        if (
-            complaint := self._watchdog.complaint(pose.position, travelled, now, parameters)
-            or self._cross_check.stuck
-        ):
+        if complaint := self._watchdog.complaint(pose.position, travelled, now, parameters):
+            return self._barriers.named_in(Motion(State.BLOCKED, complaint), observation, inputs.sweep)
+        if complaint := self._cross_check.stuck:
             return Motion(State.BLOCKED, complaint)
         if self._walk.is_closing(now, self._command[0], self._guard.nearest()):
             return Motion(State.BLOCKED, WALKS)
@@ -140,6 +144,7 @@ class Controller:
         tilt = math.atan(abs(slope))
         back = self._retreat.waypoint(pose.position, slope, parameters.max_tilt, inputs.sweep)
         motion = self._arrival.visit(back, observation) if back else self._arrival.steer(observation)
+        motion = self._barriers.named_in(motion, observation, inputs.sweep)
         if complaint := tilt_fault(tilt, self._retreat.leeway, parameters):
             return Motion(State.BLOCKED, complaint)
         if motion.state is State.ARRIVED and self._cross_check.unconfirmed > UNCONFIRMED:
@@ -203,7 +208,7 @@ class Controller:
         self._epoch = self.inputs.epoch
         self._objective = OBJECTIVES[self.inputs.parameters.objective](self.inputs)
         self._obstacles, self._obstacles_arrival = Obstacles.of(Ellipses.of()), -math.inf
-        self._cross_check = CrossCheck(self.inputs)
+        self._cross_check, self.cover = CrossCheck(self.inputs), CoverMap()
         self._begin()
 
     def _begin(self) -> None:
@@ -212,4 +217,5 @@ class Controller:
         )
         self._objective.begin()
         self._watchdog, self._walk, self._retreat = Watchdog(), Walk(self.inputs), Retreat()
+        self._barriers = Barriers()
         self._outcome, self._goal = None, self.inputs.goals.current

@@ -1,86 +1,88 @@
-"""Near a lip, only ground that has been seen is trusted.
+"""Where the wheels may go: only on ground that was seen to be there, and is not too steep.
 
-A lip shows from few places, and a ditch's corners and whatever a trunk hides not at all. So the obstacle is
-not the lip, but the unseen ground about it. That also clears a false lip, as the ground there is seen.
+A drop gives no return of its own, so it is unseen ground first of all, as the far side of a crest is. It is
+known for a drop once rays have plunged past its lip, or have met a far wall below the ground.
 """
 
 from __future__ import annotations
 
-from collections import deque
+import math
 
 import numpy as np
+from scipy import ndimage
 
 from kr_nav.arrays import Array
 from kr_nav.geometry import dot
+from kr_nav.mapping.standing import Standing
+from kr_nav.mapping.surface import Surface
+from kr_nav.mapping.window import Window, grown
+from kr_nav.parameters import Parameters
 
-CELL, CELLS = 0.1, 160  # m, and how many to the side of a square that follows the robot
-ADRIFT = 10  # cells that the robot may be off its middle
-ABOUT = 0.7  # m from a lip; rays show no depth in the last half metre of a ditch
-STALE = 4.0  # m driven, after which dead reckoning may have slid what was seen over a lip
-WITNESSES, BESIDE, SWEEPS = 3, 0.25, 5  # sightings of a lip, within so many metres and sweeps, that prove it
-
-_STEPS = np.arange(-round(ABOUT / CELL), round(ABOUT / CELL) + 1)
-_SQUARE = (_STEPS[:, None] + 1j * _STEPS) * CELL
-_IS_ABOUT = np.abs(_SQUARE) <= ABOUT
-_OFFSETS, _DISC = _SQUARE[_IS_ABOUT], (_STEPS[:, None] * CELLS + _STEPS)[_IS_ABOUT]
+HOLE = 2  # cells from the middle of the least unseen square that counts; less only lies between the rays
+CRACK = 1  # the same, where rays have gone down into it
+PLUNGE = 0.35  # slope, from the plane of the nearest ground, of a ray that no crest lets pass
+FARTHEST = 2.0  # m beyond the seen ground to which that plane is taken to go on
+ABOUT = 10  # cells from such a ray within which unseen ground is part of the drop
+LEEWAY = 0.03  # error in a slope
+STEEP = 5  # sweeps in a row that must find it so
 
 
 class Footing:
-    """Places are in the track frame, and within 6 m of the robot."""
+    def __init__(self, window: Window, surface: Surface, standing: Standing) -> None:
+        self.window, self.surface, self.standing = window, surface, standing
+        self.is_trusted = window.layer(False, bool)  # it bore the robot, or lay round it at the start
+        self.was_near = window.layer(False, bool)  # it has been as near as it could be seen from
+        self.is_unseen, self.is_drop, self.is_steep = np.zeros((3, window.side, window.side), dtype=bool)
+        self._steep = window.layer(0, np.int8)  # sweeps
 
-    def __init__(self) -> None:
-        self._corner = 0j  # in cells
-        self._ground = np.full((CELLS, CELLS), -np.inf)  # its height as last seen
-        self._places = np.zeros((CELLS, CELLS), dtype=complex)  # and just where
-        self._wanted = np.full((CELLS, CELLS), -np.inf)  # its height near a lip, were there no hollow
-        self._seen_at = np.zeros((CELLS, CELLS))  # the run at that time
-        self._place, self._run = 0j, 0.0  # m driven
-        self._lips: deque[Array] = deque(maxlen=SWEEPS)
+    def judge(self, slope: complex, parameters: Parameters) -> None:
+        """`slope` is the robot's own. One that stands past its limit may leave by ground as steep."""
+        surface, is_beside = self.surface, grown(self.standing.is_barred)
+        is_bare = ~(surface.is_seen | self.is_trusted | self.standing.is_barred)
+        is_blank = is_bare & ~is_beside
+        is_hole = _opened(is_blank, HOLE)
+        is_hole |= _opened(is_bare, CRACK) & grown(is_bare & (surface.ceilings < surface.floors), HOLE)
+        self.is_unseen = is_hole | is_blank & (surface.ceilings == np.inf)
 
-    def learn_ground(self, robot: complex, places: Array, heights: Array) -> None:
-        self._follow(robot)
-        self._ground.put(cells := self._cells(places), heights)
-        self._places.put(cells, places)
-        self._seen_at.put(cells, self._run)
+        # An obstacle's foot tilts the planes beside it.
+        is_firm = surface.is_seen & surface.has_slope & ~grown(is_beside, HOLE)
+        is_void, is_deep = self._sags(is_blank, is_firm, slope, parameters.step_height)
+        if is_deep.any():
+            is_deep |= is_hole & grown(is_void & is_hole, HOLE) & grown(is_deep, ABOUT)
+        self.is_drop = is_deep & self.was_near
 
-    def ground_at(self, places: Array) -> tuple[Array, Array]:
-        """Where it was lately seen in the cell of each, and its height there, or −∞."""
-        cells = self._cells(places)
-        is_fresh = self._seen_at.take(cells) >= self._run - STALE
-        return self._places.take(cells), np.where(is_fresh, self._ground.take(cells), -np.inf)
+        steepest = max(math.tan(parameters.max_tilt), abs(slope)) + LEEWAY
+        is_steep = is_firm & (np.abs(surface.slopes) > steepest) & self.was_near
+        self._steep[:] = np.minimum(self._steep + 1, STEEP) * is_steep
+        self.is_steep = (self._steep == STEEP) & ~self.is_trusted
 
-    def learn_lips(self, places: Array, heights: Array, slope: complex) -> None:
-        """The ground about them should have the robot's `slope`."""
-        self._lips.append(places)
-        is_proven = (np.abs(places[:, None] - np.concatenate(self._lips)) < BESIDE).sum(axis=1) >= WITNESSES
-        about = self._cells(places[is_proven])[:, None] + _DISC
-        self._wanted.put(about, heights[is_proven, None] + dot(slope, _OFFSETS))
-        self._ground.put(about[self._seen_at.take(about) < self._run - STALE], -np.inf)
+    def _sags(self, is_blank: Array, is_firm: Array, slope: complex, step: float) -> tuple[Array, Array]:
+        """Where rays passed below the plane of the nearest ground, and where that shows a drop."""
+        window, surface, standing = self.window, self.surface, self.standing
+        is_void, is_deep, is_sunk = np.zeros((3, *is_blank.shape), dtype=bool)
+        cells = np.flatnonzero(is_blank & (surface.ceilings < np.inf) & grown(self.was_near, HOLE))
+        if not len(cells) or not is_firm.any():
+            return is_void, is_deep
+        rows, columns = ndimage.distance_transform_edt(~is_firm, return_distances=False, return_indices=True)
 
-    def edges(self, depth: float) -> Array:
-        """The middles of the cells that bound what is unseen near a lip, or over `depth` below it."""
-        cells = np.flatnonzero(self._ground + depth < self._wanted)
-        unsafe = np.zeros(CELLS**2, dtype=bool)
-        unsafe[cells] = True
-        beside = unsafe.take(cells + np.array([[-CELLS], [-1], [1], [CELLS]]), mode="wrap").sum(axis=0)
-        # A cell or two alone is only where no ray happened to land.
-        rows, columns = np.divmod(cells[(beside > 1) & (beside < 4)], CELLS)
-        return (self._corner + rows + 0.5 + 1j * (columns + 0.5)) * CELL
+        def plane_at(cells: Array) -> tuple[Array, Array]:
+            """The ground may go on as it lies at the lip; or that is a bump, and it goes on as it lies here."""
+            lips = rows.take(cells) * window.side + columns.take(cells)
+            beyond = window.middles(cells) - window.middles(lips)
+            rises = np.minimum(dot(surface.slopes.take(lips), beyond), dot(slope, beyond))
+            return np.where(np.abs(beyond) < FARTHEST, surface.floors.take(lips) + rises, -np.inf), np.abs(
+                beyond
+            )
 
-    def _cells(self, places: Array) -> Array:
-        cells = places / CELL - self._corner
-        return cells.real.astype(np.intp) * CELLS + cells.imag.astype(np.intp)
+        walls = np.flatnonzero(standing.is_barred & ~standing.hangs)
+        is_sunk.put(walls[standing.tops.take(walls) < plane_at(walls)[0] + step / 2], True)
+        heights, runs = plane_at(cells)
+        depths = heights - surface.ceilings.take(cells)
+        is_void.put(cells[depths > 0], True)
+        is_deep.put(cells[depths > step + PLUNGE * runs * ~grown(is_sunk, 2 * HOLE).take(cells)], True)
+        return is_void, is_deep
 
-    def _follow(self, robot: complex) -> None:
-        self._place, self._run = robot, self._run + abs(robot - self._place)
-        shift = robot / CELL - self._corner - CELLS / 2 * (1 + 1j)
-        if abs(shift) < ADRIFT:
-            return
-        steps = round(shift.real), round(shift.imag)
-        self._corner += complex(*steps)
-        rows, columns = (np.arange(CELLS) + step for step in steps)
-        is_kept = ((rows >= 0) & (rows < CELLS))[:, None] & (columns >= 0) & (columns < CELLS)
-        moved = np.ix_(rows % CELLS, columns % CELLS)
-        self._ground = np.where(is_kept, self._ground[moved], -np.inf)
-        self._places, self._seen_at = self._places[moved], self._seen_at[moved]
-        self._wanted = np.where(is_kept, self._wanted[moved], -np.inf)
+
+def _opened(cells: Array, steps: int) -> Array:
+    """Those of a mask that lie in a square of it which reaches so many cells from its middle."""
+    return grown(~grown(~cells, steps), steps)

@@ -1,7 +1,7 @@
 """Ground segmentation on a polar grid, by the lowest return of each cell.
 
 A cell is ground unless something shows that it is not: a ray passed beneath it, a wall rises from it, or it
-stands higher than the steepest drivable slope could have climbed from the cells before it. Nothing is
+stands higher than the steepest drivable slope could have climbed from the cell before it. Nothing is
 fitted, so no seed points are needed at the edge of the blind zone, and each test is one pass over the grid.
 """
 
@@ -61,8 +61,7 @@ class Grid:
     incline: Array  # and its slope outwards
 
 
-def segment(returns: Returns, parameters: Parameters, fewest: int = 1) -> Grid:
-    """Cells with under `fewest` returns may hold only rain, and are not taken for ground."""
+def segment(returns: Returns, parameters: Parameters) -> Grid:
     cells = rings_of(returns.ranges) * SECTORS + (returns.bearings >> 1)
     flat = np.full(RINGS * SECTORS, np.inf, np.float32)
     np.minimum.at(flat, cells, returns.heights)
@@ -78,17 +77,18 @@ def segment(returns: Returns, parameters: Parameters, fewest: int = 1) -> Grid:
     under = np.full_like(rays, np.inf)
     under[:-1] = np.minimum.accumulate(rays[:0:-1])[::-1]
     is_rooted = (low < np.inf) & (low <= returns.eye + (under + ROUGHER) * ranges + ROUGH)
-    if fewest > 1:
-        is_rooted &= np.bincount(cells, minlength=len(flat)).reshape(low.shape) >= fewest
     low[0], ranges[0], is_rooted[0] = 0.0, 0.0, True
 
-    # How far each cell stands above the steepest way up from those before it.
+    # How far each cell stands above the steepest way up from the one before. Beyond a bank it is ground again.
     slope = returns.slope
     steepest = max(math.tan(parameters.max_tilt), abs(slope)) + STEEPER
     climbs = low + slope.real * returns.x[lowest] + slope.imag * returns.y[lowest] - steepest * ranges
     climbs[0] = 0.0
     climbs = np.where(is_rooted, climbs, 1e3)
-    excess = climbs - np.minimum.accumulate(climbs)
+    excess = np.zeros_like(climbs)
+    excess[1:] = np.maximum(
+        climbs[1:] - np.take_along_axis(climbs, np.maximum.accumulate(is_rooted * _RING)[:-1], 0), 0
+    )
     is_smooth = is_rooted & ~is_wall & (excess < ROUGH)
     # What is smooth and aloft may be a crown or a hillside, and is taken for neither obstacle nor ground.
     is_rooted[1:] &= ~_aloft(np.where(is_rooted, rays, -2.0)[1:])

@@ -1,4 +1,4 @@
-"""Specks in a cloud. With many rings to a bearing, even light rain would put one before every obstacle."""
+"""Specks in a cloud. Even light rain would put one before every obstacle, and over every hole."""
 
 from __future__ import annotations
 
@@ -9,57 +9,65 @@ from dataclasses import replace
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.mapping.ground import RINGS, SECTORS, Grid, rings_of
-from kr_nav.mapping.returns import Returns
+from kr_nav.mapping.returns import BEARINGS, Returns
 from kr_nav.sensing.evidence import SETTLING
 from kr_nav.sensing.sweep import Sweep
 
-NEAR = 3.0  # m within which they are counted and sifted; farther off, a real thing may give one return
-LET_THROUGH = 2.0  # false cells in a sweep, which are left to the evidence of later sweeps
-SURE = 2  # more returns than the fewest, with which a cell needs no such evidence
-DOWNPOUR = 0.2  # specks to a cell, above which a thin stem would be taken for more of them
+NEAR = 3.3  # m within which they are sifted; farther off, a real thing may give one return
+DEPTH, RISE = 0.11, 0.07  # m of range and rad of elevation in a voxel, which is two bearings wide
+LET_THROUGH = 2.0  # false voxels in a sweep, which are left to the evidence of later sweeps
+VOXELS = 40_000  # that a 16-ring lidar sees within that range
+DOWNPOUR = 0.06  # specks to a voxel, above which a thin stem would be taken for more of them
 SHOWN = 200  # specks passed on, to be drawn
 
-_NEAR_RINGS = int(rings_of(np.array(NEAR)))
-_CELLS = _NEAR_RINGS * SECTORS
+_DEEP, _HIGH = int(NEAR / DEPTH) + 2, int(math.pi / RISE) + 2
 
 
 class Rain:
-    """Asks each cell for as many returns as the specks of the moment would seldom give it."""
+    """Asks of each near return as much company as the specks of the moment would seldom give it."""
 
     def __init__(self) -> None:
-        self.fewest = 1
-        self._share = 0.0  # of the returns in the way that were specks, lately
-        self._density = math.nan  # specks to a cell
+        self._specks = np.zeros(0, dtype=complex)  # of the last cloud, in the robot frame
+        self._count = self._kept = 0.0  # specks in the air and returns there that were kept, lately
+        self._density = math.nan  # specks to a voxel
 
-    def sift(self, returns: Returns, grid: Grid, found: Array) -> tuple[Array, Array, Array]:
-        """The returns that are kept, which of those are sure, and the places of some that are not kept."""
-        cells = grid.cells[found]
-        counts = np.bincount(cells, minlength=RINGS * SECTORS)
-        # By Poisson's law, the cells with one are to the empty ones as the density is to 1.
-        empty, single = np.bincount(np.minimum(counts[SECTORS : SECTORS + _CELLS], 2), minlength=3)[
-            :2
-        ].tolist()
-        density = single / max(empty, 1)
-        self._density = (
-            density if math.isnan(self._density) else self._density + SETTLING * (density - self._density)
-        )
-        self.fewest = next(
+    def sift(self, returns: Returns) -> Returns:
+        near = np.flatnonzero(returns.ranges < NEAR)
+        ranges, heights = returns.ranges[near], returns.heights[near]
+        company = _company(returns.bearings[near], ranges, np.arctan2(heights - returns.eye, ranges))
+        is_aloft = heights > returns.eye / 2  # a sparse cloud has lone returns on the ground
+        density = np.count_nonzero(is_aloft & (company == 1)) / VOXELS
+        self._density += SETTLING * (density - self._density)
+        self._density = density if math.isnan(self._density) else self._density
+        fewest = next(
             n
-            for n in itertools.count(1)
-            if _CELLS * min(self._density, 1) ** n / math.factorial(n) < LET_THROUGH
+            for n in itertools.count(2)
+            if VOXELS * min(self._density, 1) ** n / math.factorial(n) < LET_THROUGH
         )
-        counts = counts[cells]
-        is_kept = (counts >= self.fewest) | (cells >= SECTORS + _CELLS)
-        specks = found[~is_kept]
-        self._share += SETTLING * (len(specks) / max(len(found), 1) - self._share)
-        shown = returns.origin + returns.places(specks[:: 1 + len(specks) // SHOWN])
-        return found[is_kept], counts[is_kept] >= self.fewest + SURE, shown
+        is_speck = company < fewest
+        specks = near[is_speck & is_aloft]
+        self._count += SETTLING * (len(specks) - self._count)
+        self._kept += SETTLING * (np.count_nonzero(is_aloft) - len(specks) - self._kept)
+        self._specks = returns.origin + returns.places(specks[:: 1 + len(specks) // SHOWN])
+        return returns.without(near[is_speck]) if np.count_nonzero(is_speck) < len(returns.kept) else returns
 
-    def report(self, sweep: Sweep, specks: Array) -> Sweep:
+    def report(self, sweep: Sweep) -> Sweep:
+        share = self._count / max(self._count + self._kept, 1.0)
         return replace(
             sweep,
-            doubtful=np.append(sweep.doubtful, specks),
-            discarded=self._share + (1 - self._share) * sweep.discarded,
-            is_blinded=sweep.is_blinded or self._density > DOWNPOUR,
+            doubtful=np.append(sweep.doubtful, self._specks),
+            discarded=share + (1 - share) * sweep.discarded,
+            is_blinded=sweep.is_blinded or bool(self._density > DOWNPOUR),
         )
+
+
+def _company(bearings: Array, ranges: Array, elevations: Array) -> Array:
+    """The returns in each one's voxel, by the fuller of two grids that lie half a voxel apart."""
+    counts = []
+    for shift in 0, 1:
+        sectors = (bearings + shift) % BEARINGS >> 1
+        depths = (ranges * (1 / DEPTH) + shift / 2).astype(np.intp)
+        rises = ((elevations + math.pi / 2) * (1 / RISE) + shift / 2).astype(np.intp)
+        voxels = (sectors * _DEEP + depths) * _HIGH + rises
+        counts.append(np.bincount(voxels)[voxels])
+    return np.maximum(*counts)

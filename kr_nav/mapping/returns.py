@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,21 @@ class Returns:
     def places(self, which: Array) -> Array:
         return self.x[which] + 1j * self.y[which].astype(float)
 
+    def without(self, which: Array) -> Returns:
+        rest = np.delete(np.arange(len(self.kept)), which)
+        names = "x", "y", "heights", "ranges", "bearings", "kept"
+        return replace(self, **{name: getattr(self, name).take(rest) for name in names})
+
+
+@dataclass(frozen=True)
+class Twist:
+    """How the robot moved during a sweep, in its own frame."""
+
+    velocity: complex = 0j
+    turn_rate: float = 0.0
+    rocking: complex = 0j  # the change of its slope in a second
+    middle: float = 0.0  # s from the stamp, at which its tilt was taken
+
 
 def bearings_of(angles: Array) -> Array:
     return np.minimum(((angles + math.pi) * (1 / SPACING)).astype(np.intp), BEARINGS - 1)
@@ -51,9 +66,8 @@ def check(cloud: Cloud) -> None:
 
 
 def level(
-    cloud: Cloud, mount: Sequence[float], stance: Stance, twist: tuple[complex, float], parameters: Parameters
+    cloud: Cloud, mount: Sequence[float], stance: Stance, twist: Twist, parameters: Parameters
 ) -> Returns:
-    """`twist` is the robot's velocity and turn rate during the sweep."""
     with np.errstate(over="ignore", invalid="ignore"):
         raw = np.asarray(cloud.points.T, np.float32)
         squares = raw[0] * raw[0] + raw[1] * raw[1] + raw[2] * raw[2]
@@ -76,9 +90,9 @@ def level(
     x, y, heights = turned @ raw.take(kept, axis=1)
     heights += eye
     if cloud.times is not None:
-        times, (velocity, rate) = cloud.times.take(kept), twist
-        velocity += 1j * rate * complex(x0, y0)
-        turns = rate * times
+        times, velocity = cloud.times.take(kept), twist.velocity + 1j * twist.turn_rate * complex(x0, y0)
+        heights += (times - twist.middle) * (twist.rocking.real * x + twist.rocking.imag * y)
+        turns = twist.turn_rate * times
         cos, sin = np.cos(turns), np.sin(turns)
         x, y = x * cos - y * sin + velocity.real * times, x * sin + y * cos + velocity.imag * times
     ranges, bearings = np.sqrt(x * x + y * y) + 1e-6, bearings_of(np.arctan2(y, x))

@@ -11,42 +11,44 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, dot, rotation
-from kr_nav.mapping import blind_zone, ground, sampling
+from kr_nav.mapping import ground, sampling
 from kr_nav.mapping import returns as levelling
-from kr_nav.mapping.ground import RINGS, SECTORS, Grid
+from kr_nav.mapping.ceiling import lowest_rays
+from kr_nav.mapping.cloud_map import CloudMap
+from kr_nav.mapping.least_range import LeastRange
+from kr_nav.mapping.outlook import PLENTY, is_lit
 from kr_nav.mapping.rain import Rain
-from kr_nav.mapping.returns import BEARINGS, REACH, SPACING, Returns
+from kr_nav.mapping.recall import recalled
+from kr_nav.mapping.returns import BEARINGS, REACH, SPACING, Returns, Twist
+from kr_nav.mapping.view import View
+from kr_nav.mapping.window import rim
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.evidence import Evidence
 from kr_nav.sensing.readings import Cloud, Unusable
-from kr_nav.sensing.sweep import UNMOUNTED, Stance, Sweep, are_ignored
+from kr_nav.sensing.sweep import BEHIND_CELL, UNMOUNTED, Cover, Stance, Sweep, are_ignored
 
 FACE = 4  # range noises behind the nearest return on a bearing, within which others are averaged with it
-BEHIND, BEHIND_CELL = 0.5, 0.2  # m behind that, beyond which others are kept apart, one to a cell so wide
-NEARER = 0.05  # m by which what is recalled must stand before what is seen, to take its place
-TALL, TALL_ANGLE, BELOW_EYE = 0.2, 0.35, 0.08  # m or rad of a wall that reaches to so many m below the lidar
-NARROW, PLENTY = 0.55, 50  # share of the circle, and cells of ground in it, that show a narrow field of view
+BEHIND = 0.5  # m behind that, beyond which others are kept apart
 USUAL_HEIGHT = 0.5  # m, of a 3-D lidar on a small robot
 
 _WAYS = np.exp(1j * (SPACING * (np.arange(BEARINGS) + 0.5) - math.pi))
-_UNDERFOOT = np.outer([0.3, 0.7], _WAYS[::20]).ravel()
 
 
 class Slicer:
     def __init__(self) -> None:
-        self._evidence, self._rain, self._blind_zone = Evidence(), Rain(), blind_zone.BlindZone()
-        self._has_seen = np.zeros(SECTORS, dtype=bool)
+        self._evidence, self._rain, self._least = Evidence(), Rain(), LeastRange()
+        self.map: CloudMap | None = None  # its size depends on the lidar's height
 
     def slice(
         self,
         cloud: Cloud,
         mount: Sequence[float],
         stance: Stance,
-        twist: tuple[complex, float],
+        twist: Twist,
         parameters: Parameters,
         now: float,
     ) -> Sweep:
-        """Level, segment the ground, keep what is in the way and believed, and add what is out of sight."""
+        """Level, segment the ground, map what is in the way, and add what the map bars out of sight."""
         returns = levelling.level(cloud, mount, stance, twist, parameters)
         if len(returns.kept) <= returns.on_body.sum() / 100 or not len(returns.kept):
             raise Unusable(
@@ -55,12 +57,16 @@ class Slicer:
             )
         if abs(mount[2]) < UNMOUNTED:
             returns = _grounded(returns, parameters)
-        grid = ground.segment(returns, parameters, self._rain.fewest)
+        least = self._least.of(math.sqrt((returns.ranges**2 + (returns.heights - returns.eye) ** 2).min()))
+        returns = self._rain.sift(returns)
+        self.map = near = self.map or CloudMap(returns.eye)
+        lidar = stance.pose @ Pose(returns.origin)
+        view = near.place(returns, ground.segment(returns, parameters), lidar, parameters.step_height)
+        grid = view.grid
         found = ground.in_the_way(returns, grid, ground.standing(returns, grid, parameters), parameters)
-        found, is_sure, specks = self._rain.sift(returns, grid, found)
 
         ends, hit = _nearest(returns, found, FACE * parameters.range_noise)
-        masked = self._masked(returns, grid, mount, parameters)
+        masked = _masked(view, near.outlook.is_outside, mount, parameters)
         sweep = Sweep(
             stamp=cloud.stamp,
             pose=stance.pose,
@@ -77,57 +83,56 @@ class Slicer:
             too_close=np.zeros(BEARINGS, dtype=bool),
             ground=sampling.surface(returns, grid),
             digest=zlib.crc32(cloud.points[:: 1 + len(cloud.points) // 4096].tobytes()),
+            least_range=least,
+            lowest_rays=lowest_rays(grid),
+            eye=returns.eye,
         )
-        sweep = self._rain.report(self._evidence.sift(sweep, parameters, now), specks)
+        sweep = self._rain.report(self._evidence.sift(sweep, parameters, now))
 
-        depths = returns.ranges[found] - np.abs(ends)[returns.bearings[found]]
-        is_front = depths < BEHIND
-        believed = np.where(
-            is_front, sweep.hit[returns.bearings[found]], is_sure & (not parameters.push_through_grass)
-        )
-        behind = returns.places(found[believed & ~is_front])
-        sweep = replace(sweep, behind=returns.origin + behind[sampling.firsts(behind / BEHIND_CELL)])
-        return self._with_blind_zone(
-            sweep, returns, grid, found[believed & (not sweep.is_blinded)], parameters
-        )
+        bearings = returns.bearings[found]
+        is_front = returns.ranges[found] < np.abs(ends)[bearings] + BEHIND
+        is_heeded = np.where(is_front, sweep.hit[bearings], not parameters.push_through_grass)
+        near.learn(view, found[is_heeded & (not sweep.is_blinded)], stance.pose.position, least, parameters)
+        behind = returns.origin + returns.places(found[is_heeded & ~is_front])
+        return _as_mapped(sweep, behind[sampling.firsts(behind / BEHIND_CELL)], near, view)
 
-    def _with_blind_zone(
-        self, sweep: Sweep, returns: Returns, grid: Grid, found: Array, parameters: Parameters
-    ) -> Sweep:
-        memory, step = self._blind_zone, parameters.step_height
-        memory.follow(sweep.pose @ Pose(sweep.origin), sweep.slope)
-        memory.forget(returns, grid)
-        low = _losable(returns, grid, found[returns.ranges[found] < blind_zone.LEARNT])
-        is_rooted, floor = grid.is_rooted.ravel()[grid.cells[low]], grid.floor.ravel()[grid.cells[low]]
-        heights = np.where(is_rooted, floor + step + ground.ROUGH, returns.heights[low])
-        memory.learn_obstacles(returns.places(low), heights, is_rooted)
-        underfoot = parameters.robot_radius * _UNDERFOOT - sweep.origin
-        memory.learn_ground(returns, grid, underfoot, step)
 
-        ranges = memory.recall(step)
-        recalled = ranges < np.where(sweep.hit, np.abs(sweep.points - sweep.origin) - NEARER, np.inf)
-        points = np.where(recalled, sweep.origin + _WAYS * np.minimum(ranges, REACH), sweep.points)
-        return replace(
-            sweep,
-            points=points,
-            heights=sweep.heights + dot(points, sweep.slope),
-            hit=sweep.hit | recalled,
-            known=sweep.known | recalled,
-            recalled=recalled,
-            sighted=np.where(sweep.hit, sweep.points, np.nan),
-            behind=np.append(sweep.behind, sweep.points[recalled & sweep.hit]),
-        )
+def _as_mapped(sweep: Sweep, behind: Array, near: CloudMap, view: View) -> Sweep:
+    """With a hit wherever the map bars the way, and nowhere else. The guard heeds the other returns still."""
+    pose, window, footing = sweep.pose, near.window, near.footing
+    is_new = sweep.hit & ~near.confirms(pose.to_world(sweep.points), view.lidar.position)
+    seen = replace(sweep, hit=sweep.hit & ~is_new, known=sweep.known & ~is_new)
+    barred = {
+        Cover.OBSTACLE: near.standing.hidden(view.lidar.position, sweep.least_range),
+        Cover.DROP: window.middles(np.flatnonzero(rim(footing.is_drop))),
+        Cover.STEEP: window.middles(np.flatnonzero(rim(footing.is_steep))),
+    }
+    mapped = recalled(seen, barred)
+    behind = behind[near.confirms(pose.to_world(behind), view.lidar.position)]
+    edge = np.flatnonzero(rim(footing.is_unseen))
+    unseen = pose.to_local(window.middles(edge))
+    return replace(
+        mapped,
+        heights=sweep.heights + dot(mapped.points, sweep.slope),
+        masked=sweep.masked | np.repeat(near.darkened(view), 2) & ~mapped.hit,
+        sighted=np.where(sweep.hit, sweep.points, np.nan),
+        behind=np.append(behind, seen.points[mapped.recalled & seen.hit]),
+        suspect=np.append(sweep.suspect, sweep.points[is_new]),
+        unproven=np.append(sweep.unproven, sweep.points[is_new]),
+        unseen=unseen,
+        missed=unseen[footing.was_near.take(edge)],
+        cover=near.cover(),
+        cover_corner=pose.to_local(window.corner),
+        cover_axis=pose.heading.conjugate(),
+    )
 
-    def _masked(self, returns: Returns, grid: Grid, mount: Sequence[float], parameters: Parameters) -> Array:
-        """A cloud does not say where it looked. A gap of under half the circle may be only a crest."""
-        is_seen = grid.under[0] < np.inf
-        self._has_seen |= is_seen
-        is_narrow = self._has_seen.mean() < NARROW and grid.is_ground[1:].sum() > PLENTY
-        masked = np.repeat(~self._has_seen & is_narrow, 2) | (returns.on_body > 0) & ~np.repeat(is_seen, 2)
-        if parameters.ignored_sectors:
-            x, y, _ = rotation(*mount[3:]).T[:, :2] @ np.array([_WAYS.real, _WAYS.imag])
-            masked |= are_ignored(np.arctan2(y, x), parameters.ignored_sectors)
-        return masked
+
+def _masked(view: View, is_outside: Array, mount: Sequence[float], parameters: Parameters) -> Array:
+    masked = np.repeat(is_outside, 2) | (view.returns.on_body > 0) & ~np.repeat(is_lit(view.grid), 2)
+    if parameters.ignored_sectors:
+        x, y, _ = rotation(*mount[3:]).T[:, :2] @ np.array([_WAYS.real, _WAYS.imag])
+        masked |= are_ignored(np.arctan2(y, x), parameters.ignored_sectors)
+    return masked
 
 
 def _grounded(returns: Returns, parameters: Parameters) -> Returns:
@@ -154,13 +159,3 @@ def _nearest(returns: Returns, found: Array, depth: float) -> tuple[Array, Array
         np.bincount(returns.bearings[face], w, BEARINGS) for w in (None, returns.x[face], returns.y[face])
     )
     return np.where(counts, (x + 1j * y) / np.maximum(counts, 1), REACH * _WAYS), counts > 0
-
-
-def _losable(returns: Returns, grid: Grid, found: Array) -> Array:
-    """All but what stands up to the lidar's own height, like a trunk, and so is seen at any range."""
-    cells, heights, ranges = grid.cells[found], returns.heights[found], returns.ranges[found]
-    is_top = heights - grid.floor.ravel()[cells] > returns.eye - BELOW_EYE
-    is_top &= heights - grid.low.ravel()[cells] > np.minimum(TALL, TALL_ANGLE * ranges)
-    is_tall = np.zeros((RINGS, SECTORS), dtype=bool)
-    is_tall.ravel()[cells[is_top & grid.is_wall.ravel()[cells]]] = True
-    return found[~ground.beside(is_tall).ravel()[cells]]

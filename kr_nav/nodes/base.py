@@ -60,9 +60,9 @@ class CoreNode(Node):
         self.listen(readings.Imu, sensor_qos(200))
         self.listen(readings.Odometry, sensor_qos(200))
 
-    def advertise(self, kind: type, topic: str, depth: int) -> Publisher:
+    def advertise(self, kind: type, topic: str, qos: QoSProfile | int) -> Publisher:
         """Without QoS events, which the executor would poll at every wake. A subscriber gets its own."""
-        return self.create_publisher(kind, topic, depth, callback_group=self.inbox)
+        return self.create_publisher(kind, topic, qos, callback_group=self.inbox)
 
     def listen(self, reading: type[readings.Reading], qos: QoSProfile | int) -> None:
         self.inbox.subscribe(

@@ -1,4 +1,4 @@
-"""controller_node: the sensors and kr_nav/obstacles → cmd_vel, kr_nav/pose and kr_nav/status."""
+"""controller_node: the sensors and kr_nav/obstacles → cmd_vel, kr_nav/pose, kr_nav/map and kr_nav/status."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from kr_nav.control.decision import Decision, State
 from kr_nav.nodes.base import OBSTACLES, RESET, STATUS, CoreNode, sensor_qos
 from kr_nav.nodes.clouds import from_cloud
 from kr_nav.nodes.command import CommandPort
+from kr_nav.nodes.map import MapPort
 from kr_nav.nodes.markers import Markers
 from kr_nav.nodes.pose import PosePort
 from kr_nav.nodes.qos import clash
@@ -41,7 +42,7 @@ class ControllerNode(CoreNode):
         self._status = self.advertise(DiagnosticStatus, STATUS, 10)
         self._diagnostics = self.advertise(DiagnosticArray, "/diagnostics", 10)
         self._resets = self.advertise(Empty, RESET, 1)
-        self._markers, self._poses = Markers(self), PosePort(self)
+        self._markers, self._poses, self._map = Markers(self), PosePort(self), MapPort(self)
         self._obstacles = Ellipses.of()
         self._mismatches, self._hold = [""], ""  # in the ROS graph; and those that stop the robot
         self._decision: Decision | None = None
@@ -93,6 +94,7 @@ class ControllerNode(CoreNode):
             diagnostics.header.stamp = self.get_clock().now().to_msg()
             self._diagnostics.publish(diagnostics)
             self._markers.show(self._decision, self._obstacles, self.frame)
+            self._map.send(self._controller.cover)
 
     def _check_graph(self) -> None:
         """Peers whose type or QoS keeps them from the node stop it only if no other peer will do."""

@@ -15,7 +15,7 @@ from kr_nav.sensing.sweep import Sliced, Sweep
 
 # Each node has its own track frame, and only lidar_node fits shapes.
 _LEFT_OUT = {"pose", "odometry", "behind"}
-_KINDS = {"b": "?", "f": "<f4", "c": "<c8"}
+_KINDS = {"b": "?", "f": "<f4", "c": "<c8", "i": "i1"}
 
 
 def to_message(sliced: Sliced) -> UInt8MultiArray:
@@ -43,7 +43,7 @@ def from_message(message: UInt8MultiArray) -> Sliced:
         for name, kind, shape in layout:
             block = np.ndarray(shape, _KINDS[kind], data, offset)
             values[name], offset = (
-                block.astype({"b": bool, "f": float, "c": complex}[kind]),
+                block.astype({"b": bool, "f": float, "c": complex, "i": int}[kind]),
                 offset + block.nbytes,
             )
         return Sliced(

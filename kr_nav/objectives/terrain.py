@@ -7,7 +7,7 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, dot, slope_of
 from kr_nav.inputs import Inputs
-from kr_nav.objectives.elevation import ElevationMap
+from kr_nav.mapping.relief import Relief, Station
 from kr_nav.objectives.height import Height
 from kr_nav.objectives.slope import SlopeFilter, Summit
 from kr_nav.objectives.tilt_bias import TiltBias
@@ -22,7 +22,7 @@ class Terrain:
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
-        self.filter, self.map, self.bias = SlopeFilter(), ElevationMap(), TiltBias()
+        self.filter, self.map, self.bias = SlopeFilter(), Relief(), TiltBias()
         self.height = Height()  # above the start, for people
         self.reading = 0j  # the slope as the IMU reads it, in the robot frame
         self.step = 0j  # since the last update
@@ -77,10 +77,9 @@ class Terrain:
             self._map(inputs.sweep, pose)
 
     def _map(self, sweep: Sweep, pose: Pose) -> None:
-        here = np.array([pose.position]), np.array([self._integral]), np.array([self.lever]), np.zeros(1)
-        self.map.note(*here, self.run)
+        self.map.tread(pose.position, Station(self._integral, self.lever, self.run))
         back = sweep.pose.position - pose.position
         height = self._integral + dot(self.reading * pose.heading, back)
         lever = self.lever + back / pose.heading
         doubt = abs(self.filter.mount_error) + self.filter.mount_doubt
-        self.map.take(sweep, height, lever, self.run, doubt, self.inputs.parameters)
+        self.map.take(sweep, Station(height, lever, self.run), doubt, self.inputs.parameters)

@@ -9,13 +9,12 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose
 from kr_nav.inputs import Inputs
-from kr_nav.mapping.slicer import BEHIND_CELL
 from kr_nav.perception.bodies import fit_bodies
 from kr_nav.perception.clusters import cluster, open_edges
 from kr_nav.perception.ellipses import Ellipses, Shapes
 from kr_nav.perception.ground_segmentation import GroundSegmentation
 from kr_nav.perception.patches import FLAT, cover
-from kr_nav.sensing.sweep import Sweep
+from kr_nav.sensing.sweep import BEHIND_CELL, Sweep
 
 WIDEST_JOIN = 0.3  # m between neighbouring returns of one body
 JOIN_NOISE, JOIN_BEAMS = 5, 6  # the same in range noises plus beam spacings, for a face seen 80° aslant
@@ -34,7 +33,9 @@ class Detector:
         distances = np.abs(sweep.points - sweep.origin)
         chosen = sweep.hit & (distances <= parameters.detection_range)
         if parameters.lidar_input == "scan":
-            found = self._shapes(sweep, chosen & ~self._ground.find(sweep, distances), distances)
+            found = self._shapes(
+                sweep, chosen & ~(sweep.recalled | self._ground.find(sweep, distances)), distances
+            )
         else:  # the ground is already gone, and only what is seen now has an outline to fit
             behind = sweep.behind[np.abs(sweep.behind - sweep.origin) <= parameters.detection_range]
             found = Ellipses.join(

@@ -1,13 +1,11 @@
-"""Ground that is too steep, as discs for A_c(t): felt by the IMU, or seen by a 3-D lidar."""
+"""Ground that is too steep, as the IMU feels it coming. A 2-D lidar can put none on the map before that."""
 
 from __future__ import annotations
 
 import math
-from collections import deque
 
 import numpy as np
 
-from kr_nav.arrays import Array
 from kr_nav.geometry import unit
 from kr_nav.parameters import Parameters
 from kr_nav.perception.ellipses import Ellipses
@@ -16,11 +14,8 @@ from kr_nav.sensing.sweep import Sweep
 RESERVE = math.radians(1)  # short of max_tilt, from which ground is too steep
 TILT_NOISE, ROUGHNESS, BENDING = 0.005, 0.005, 0.05  # rad; and rad and rad/m gained in each √m
 AHEAD, RADIUS = 1.0, 0.6  # m within which the edge of steep ground is believed, and of the disc put there
-FELT_ID = 2**30  # those seen count on from it
-SEEN_FROM, SEEN_TO = 1.5, 7.0  # m from the robot
-PATCH, FEWEST, SEEN_RADIUS = 1.6, 6, 0.4  # m and returns that give a slope, and m of the disc that marks it
-NARROW = 0.7  # elongation of a patch, from 0 for round to 1 for a line, beyond which it gives no slope
-CRUMB, CRUMBS = 0.25, 400  # m between the places of its track, which no such disc may cover; and how many
+FELT_ID = 2**30  # the marks count on from it
+MARK = 0.4  # m, the radius of a disc that marks where the tilt passed the limit
 MOST = 500  # such discs, of which the oldest go first
 
 
@@ -51,51 +46,25 @@ class SteepGround:
 
     def __init__(self) -> None:
         self._gradient = TiltGradient()
-        self._seen = Ellipses.of()
-        self._track: deque[complex] = deque(maxlen=CRUMBS)
+        self._marks = Ellipses.of()
         self._count = 0
         self._is_over = True  # the limit; the controller then turns back along the track
 
     def update(self, sweep: Sweep, parameters: Parameters) -> Ellipses:
         """In the track frame."""
         place, inflation = sweep.pose.position, parameters.robot_radius + parameters.safety_margin
-        if len(sweep.ground) and (not self._track or abs(place - self._track[-1]) > CRUMB):
-            self._track.append(place)
-            self._see(sweep, math.tan(parameters.max_tilt), inflation)
         tilt, gradient = self._gradient.update(place, math.atan(abs(sweep.slope)))
         spare = parameters.max_tilt - min(RESERVE, parameters.max_tilt / 10) - tilt
         was_over, self._is_over = self._is_over, tilt > parameters.max_tilt
         if self._is_over and not was_over:  # it came too suddenly to be followed, so it is remembered
-            self._remember(
-                np.array([place + unit(gradient) * (inflation + SEEN_RADIUS)]), self._seen.center, SEEN_RADIUS
-            )
+            self._remember(place + unit(gradient) * (inflation + MARK))
         if self._is_over or spare >= AHEAD * min(abs(gradient), BENDING) or not gradient:
-            return self._seen
+            return self._marks
         center = place + unit(gradient) * (max(spare, 0.0) / abs(gradient) + inflation + RADIUS)
-        return Ellipses.join(self._seen, Ellipses.of(center, RADIUS).numbered(np.array([FELT_ID])))
+        return Ellipses.join(self._marks, Ellipses.of(center, RADIUS).numbered(np.array([FELT_ID])))
 
-    def _see(self, sweep: Sweep, steepest: float, inflation: float) -> None:
-        """Fit a plane to the ground round each return."""
-        points, heights = sweep.ground_points()
-        near = np.abs(points) < SEEN_TO + PATCH
-        points, heights = points[near], heights[near]
-        middles = points[(np.abs(points) > SEEN_FROM) & (np.abs(points) < SEEN_TO)]
-        members = np.abs(points - middles[:, None]) < PATCH
-        counts = members.sum(axis=1)
-        offsets = (points - (members @ points / counts)[:, None]) * members
-        # The normal equations of a plane, in complex form.
-        size, stretch, moment = (
-            (np.abs(offsets) ** 2).sum(axis=1),
-            (offsets**2).sum(axis=1),
-            offsets @ heights,
-        )
-        slopes = 2 * np.abs(size * moment - stretch * moment.conj()) / (size**2 - np.abs(stretch) ** 2 + 1e-9)
-        places = sweep.pose.to_world(
-            middles[(counts >= FEWEST) & (np.abs(stretch) < NARROW * size) & (slopes > steepest)]
-        )
-        self._remember(places, np.append(self._seen.center, np.array(self._track)), SEEN_RADIUS + inflation)
-
-    def _remember(self, places: Array, taken: Array, spacing: float) -> None:
-        places = places[(np.abs(places[:, None] - taken) > spacing).all(axis=1)]
-        new = Ellipses.of(places, SEEN_RADIUS).numbered(FELT_ID + 1 + self._count + np.arange(len(places)))
-        self._seen, self._count = Ellipses.join(self._seen, new)[-MOST:], self._count + len(places)
+    def _remember(self, place: complex) -> None:
+        if (np.abs(self._marks.center - place) > MARK).all():
+            self._count += 1
+            mark = Ellipses.of(place, MARK).numbered(np.array([FELT_ID + self._count]))
+            self._marks = Ellipses.join(self._marks, mark)[-MOST:]

@@ -15,7 +15,15 @@ from kr_nav.inputs import Inputs
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.pipeline import Pipeline
 from kr_nav.report.events import Events
-from kr_nav.report.thinning import Envelope, Moment, Moments, packed_points, packed_shapes
+from kr_nav.report.thinning import (
+    MAPPED,
+    Envelope,
+    Moment,
+    Moments,
+    packed_points,
+    packed_raster,
+    packed_shapes,
+)
 from kr_nav.sensing.readings import Cloud, Fix, Imu, Odometry, Reading, Scan
 
 HELD = 0.5  # s for which a recorded command stands
@@ -159,10 +167,11 @@ class Journal(Pipeline):
         sweep, robot = self.inputs.sweep, self.inputs.ego.track.odometry.position
         pictures = [packed_shapes(ellipses, robot) for ellipses in (self.detections.ellipses, self.known)]
         if sweep is None:
-            return Moment(step, self.events.has_news, self.row, (*pictures, "", "", ""))
+            return Moment(step, self.events.has_news, self.row, (*pictures, "", "", "", ""))
         returns, ground = np.append(sweep.points[sweep.hit], sweep.behind), sweep.ground[:, :2] @ [1, 1j]
         for points in returns, sweep.doubtful, ground:
             pictures.append(packed_points(sweep.odometry.to_world(points) - robot))
+        pictures.append(packed_raster(self.controller.cover.near(MAPPED), robot))
         return Moment(step, self.events.has_news, self.row, tuple(pictures))
 
     def _row(self, decision: Decision, now: float) -> Row:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from kr_nav.control.controller import PERIOD
+from kr_nav.mapping.cover import CELL
 from kr_nav.report.journal import PLOTTED, STATES, Journal, Row
 from kr_nav.report.thinning import UNIT
 
@@ -56,6 +57,7 @@ def _account(journal: Journal) -> dict[str, Any]:
         "heightSource": journal.height_source,
         "period": PERIOD,
         "unit": UNIT,
+        "cell": CELL,
         "steps": steps,
         "stride": envelope.stride,
         "states": [state.value for state in STATES],

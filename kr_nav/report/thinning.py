@@ -9,11 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from kr_nav.arrays import Array
+from kr_nav.geometry import wrap
+from kr_nav.mapping.cover import Raster
 from kr_nav.perception.ellipses import Ellipses
 
 BUCKETS = 2048
 MOST_MOMENTS, MOST_BYTES = 1500, 6_000_000
 MOST_RETURNS, MOST_SHAPES = 720, 400  # in one moment
+MAPPED, LONGEST_RUN = 15.0, 4000  # m from the robot of the map in one moment; and cells in one run of it
 UNIT = 0.005  # m, and rad
 
 
@@ -41,7 +44,7 @@ class Moment:
     step: int
     is_pinned: bool  # an event begins here
     figures: Sequence[float | str]
-    pictures: Sequence[str]  # detections, A_c(t), and the returns believed, discarded and on the ground
+    pictures: Sequence[str]  # detections, A_c(t), the returns believed, discarded and on the ground; the map
 
     @property
     def size(self) -> int:
@@ -75,6 +78,21 @@ def packed_shapes(shapes: Ellipses, robot: complex) -> str:
         shapes = shapes[np.argsort(np.abs(shapes.center - robot), kind="stable")[:MOST_SHAPES]]
     center = shapes.center - robot
     return _packed(center.real, center.imag, shapes.a, shapes.b, shapes.angle % np.pi)
+
+
+def packed_raster(raster: Raster | None, robot: complex) -> str:
+    """Its corner's x, y and yaw and its width, in those units; then runs of cells, as length · 8 + cover."""
+    if raster is None:
+        return ""
+    cells, corner = raster.cells.ravel(), raster.corner.position - robot
+    is_first = np.append(True, cells[1:] != cells[:-1])
+    is_first[::LONGEST_RUN] = True
+    firsts = np.flatnonzero(is_first)
+    head = np.rint(np.array([corner.real, corner.imag, wrap(raster.corner.yaw)]) / UNIT)
+    words = np.concatenate(
+        [head, raster.cells.shape[1:], 8 * np.diff(firsts, append=len(cells)) + cells[firsts]]
+    )
+    return base64.b64encode(words.astype("<i2").tobytes()).decode()
 
 
 def _packed(*columns: Array) -> str:

@@ -60,6 +60,8 @@ class Guard:
             self._nearest = sweep.pose.to_world(complex(returns[lengths.argmin()]))
             if len(near := returns[lengths < reach]):
                 self.near, self.thinned = sweep.pose.to_world(near), sweep.pose.to_world(_thinned(near))
+        if len(unseen := sweep.unseen[np.abs(sweep.unseen) < reach]):
+            self.near = np.append(self.near, sweep.pose.to_world(unseen))
         if len(sweep.unproven):
             suspect, unproven = stopping.upright(sweep.suspect, lean), sweep.unproven
             self.near = np.append(self.near, sweep.pose.to_world(suspect[np.abs(suspect) < reach]))

@@ -43,6 +43,11 @@ def warnings(inputs: Inputs, now: float) -> tuple[str, ...]:
         if abs(skew) > NOTABLE_SKEW:
             side = "behind" if skew > 0 else "ahead of"
             found.append(f"{topic}: header.stamp is {abs(skew):.1f} s {side} this computer's clock")
+    if (least := inputs.lidar.range_min) > 2 * inputs.parameters.robot_radius:
+        found.append(
+            f"{inputs.lidar.topic}: range_min is {least:.2g} m, so what starts or steps nearer is never seen;"
+            " lower it in the driver"
+        )
     for name, frame in inputs.frames.unmounted.items():
         found.append(
             f"{name} is unset and TF does not place '{frame}'; taking it to sit at the base's origin"

@@ -6,6 +6,7 @@ import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from functools import lru_cache
 from typing import ClassVar
 
@@ -20,7 +21,22 @@ MAX_BEAMS = 20_000
 LEAST_RANGE = 0.01  # m; drivers send 0 or 0.001 for no return, whatever their range_min
 FARTHEST = 1000.0  # m
 UNMOUNTED = 0.02  # m; a lidar that is said to be lower than this has not been given its height
+BEHIND_CELL = 0.2  # m between the points of `Sweep.behind`
 USUAL_HEIGHT = 0.3  # m, of a 2-D lidar
+
+
+class Cover(IntEnum):
+    """What is known of a piece of ground. Each from `STEEP` on bars the way."""
+
+    UNSEEN = 0
+    DRIVABLE = 1
+    STEEP = 2
+    DROP = 3
+    OBSTACLE = 4
+
+
+def _no_table() -> Array:
+    return np.zeros((0, 0))
 
 
 def _nowhere() -> Array:
@@ -31,7 +47,7 @@ def _nowhere() -> Array:
 class Sweep:
     """One scan or cloud, in the robot frame as it stood at the stamp.
 
-    Arrays have one item a beam, down to `too_close` and in `recalled`. A cloud has a beam for each degree.
+    Arrays have one item a beam, down to `too_close` and in `recalled` and `bars`. A cloud has 360 beams.
     """
 
     stamp: float
@@ -50,8 +66,21 @@ class Sweep:
     #: Returns that a 3-D lidar shows to be ground, thinned: rows of x, y and height above the base.
     ground: Array = field(default_factory=lambda: np.zeros((0, 3)))
     digest: int = 0  # of the raw ranges or points: the same again from a driver that has frozen
-    #: The hit is not seen now, but recalled from before it fell into a 3-D lidar's blind zone.
+    least_range: float = 0.0  # m from the lidar within which no return is no proof of open space
+    #: The hit is not seen now, but is what the map bars: a drop, or something too near or too low to see.
     recalled: Array = field(default_factory=lambda: np.zeros(1, dtype=bool))
+    bars: Array = field(
+        default_factory=lambda: np.zeros(0, dtype=int)
+    )  # the `Cover` of each hit, if any is recalled
+    unseen: Array = field(default_factory=_nowhere)  # the edge of the ground that a 3-D lidar has not seen
+    missed: Array = field(default_factory=_nowhere)  # the part of that which has come too near to be seen
+    #: For a cloud, the `Cover` of the map's fine cells; and their corner and the way that their rows run.
+    cover: Array = field(default_factory=_no_table)
+    cover_corner: complex = 0j
+    cover_axis: complex = 1 + 0j
+    #: For a cloud, the slopes of the lowest rays by range and sector; and the height from which they start.
+    lowest_rays: Array = field(default_factory=_no_table)
+    eye: float = 0.0
     #: For a cloud, where each beam ends on something that is seen now, recalled or not; else NaN.
     sighted: Array = field(default_factory=_nowhere)
     behind: Array = field(default_factory=_nowhere)  # obstacles that a 3-D lidar sees over or under the hits

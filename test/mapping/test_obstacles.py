@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from scenes import CloudScene
 
+from kr_nav.safety.stopping import straight_run
+from kr_nav.sensing.sweep import Cover
 from kr_nav.sim.scenario import Ditch, Log, Obstacle, Start, Terrain, Trees
 
 both_lidars = pytest.mark.parametrize("model", ["rings16", "livox"])
@@ -76,23 +78,28 @@ def test_what_has_been_taken_away_is_forgotten_where_the_lidar_can_tell(thicknes
     assert not len(scene.obstacles)
 
 
+def room(scene):
+    """Metres that the robot's centre may go straight on, by all that the guard is told."""
+    sweep = scene.pipeline.inputs.sweep
+    return straight_run(np.append(sweep.points[sweep.hit], sweep.unseen), 0.25)
+
+
 @both_lidars
-@pytest.mark.parametrize("degrees", [0, 10, 15])
-@pytest.mark.parametrize(("width", "depth"), [(1.0, 0.5), (15.0, 1.0)])
-def test_a_ditch_or_a_drop_bars_the_way_from_its_lip(tmp_path, model, degrees, width, depth):
-    ditch = Ditch((width / 2, -10.0, width / 2, 10.0), width, depth)
+@pytest.mark.parametrize("degrees", [0, 10, 15, 28])
+@pytest.mark.parametrize(("width", "depth"), [(0.5, 0.5), (1.0, 0.5), (5.0, 1.0), (15.0, 1.0), (100.0, 40.0)])
+def test_the_wheels_are_kept_from_the_lip_of_any_drop(tmp_path, model, degrees, width, depth):
+    ditch = Ditch((width / 2, -60.0, width / 2, 60.0), width, depth)
     scene = on_profile(tmp_path, lambda x: x * math.tan(math.radians(degrees)), model, ditches=(ditch,))
     scene.drive(-3.5 + 0j, -0.7 + 0j)
-    assert is_barred(scene, 0.0)
-    assert scene.gaps(-0.7)[0] > 0.3
+    assert 0.1 < room(scene) < 0.7 - 0.07  # its wheels are 7 cm in radius
 
 
-@pytest.mark.parametrize("slope", [0.13, 0.19])
-def test_so_does_a_pit_of_which_only_the_far_wall_shows(tmp_path, slope):
-    pit = Ditch((2.5, -10.0, 2.5, 10.0), 5.0, 1.0)
-    scene = on_profile(tmp_path, lambda x: slope * x - 0.015 * x**2, ditches=(pit,))
+@pytest.mark.parametrize(("model", "width"), [("rings16", 1.0), ("livox", 1.0), ("livox", 15.0)])
+def test_a_drop_that_shows_its_depth_joins_the_awareness_set(model, width):
+    scene = CloudScene(model, ditches=(Ditch((width / 2, -10.0, width / 2, 10.0), width, 1.0),))
     scene.drive(-3.5 + 0j, -0.7 + 0j)
-    assert is_barred(scene, 0.0)
+    assert scene.gaps(0j)[0] < 0.2 and scene.gaps(-0.7)[0] > 0.3
+    assert Cover.DROP in scene.pipeline.inputs.sweep.bars
 
 
 def test_weeds_under_step_height_are_no_lips():
@@ -104,15 +111,6 @@ def test_weeds_under_step_height_are_no_lips():
     assert not len(scene.obstacles)
 
 
-@both_lidars
-def test_a_cliff_from_which_nothing_returns_bars_the_way(tmp_path, model):
-    scene = on_profile(
-        tmp_path, lambda x: 0.05 * x, model, ditches=(Ditch((50.0, -60.0, 50.0, 60.0), 100.0, 40.0),)
-    )
-    scene.drive(-3.5 + 0j, -0.7 + 0j)
-    assert is_barred(scene, 0.0)
-
-
 def test_ground_seen_long_ago_does_not_cover_a_lip():
     """As when dead reckoning has drifted on the way round and back."""
     scene = CloudScene(ditches=(Ditch((0.5, -10.0, 0.5, 10.0), 1.0, 0.5),))
@@ -121,7 +119,7 @@ def test_ground_seen_long_ago_does_not_cover_a_lip():
     scene.drive(-5.5 + 0j, -5.5 + 2j)
     scene.caster = with_ditch
     scene.drive(-5.5 + 2j, -0.7 + 2j)
-    assert scene.gaps(-0.1 + 2j)[0] < 0.15
+    assert room(scene) < 0.7 - 0.07
 
 
 PROFILES = {
@@ -133,6 +131,7 @@ PROFILES = {
     "a bench": lambda x: 0.18 * (np.minimum(x, 0) + np.maximum(x - 6, 0)),
     "a gentle way down": lambda x: -0.15 * np.maximum(x, 0),
 }
+SHARP = "a round crest", "a knoll that bends by 20° in a metre", "a sharp crest onto a plateau"
 
 
 @both_lidars
@@ -142,6 +141,22 @@ def test_drivable_ground_leaves_the_way_ahead_clear(tmp_path, model, name):
     for x in np.arange(-4, 0.5, 0.1):
         scene.look(complex(x))
         assert scene.gaps(x + 0.5, x + 1).min() > 0.3 and "points" not in scene.step().reason
+        # 16 level rings never see the ground beyond so sharp a crest, and the wheels are kept from it.
+        assert room(scene) > 0.2 or (model == "rings16" and name in SHARP)
+
+
+@pytest.mark.parametrize(("degrees", "is_crossed"), [(12, True), (20, False)])
+def test_16_rings_see_over_a_crest_that_bends_less_than_their_lowest_dips(tmp_path, degrees, is_crossed):
+    scene = on_profile(tmp_path, lambda x: math.tan(math.radians(degrees)) * np.minimum(x, 0))
+    scene.drive(-4.5 + 0j, -0.5 + 0j)
+    assert (room(scene) > 1) == is_crossed and not len(scene.obstacles)
+
+
+@both_lidars
+def test_a_slope_just_past_the_tilt_limit_is_barred_as_steep(tmp_path, model):
+    scene = on_profile(tmp_path, lambda x: 0.7 * np.maximum(x, 0), model)
+    scene.drive(-3 + 0j, -0.7 + 0j)
+    assert is_barred(scene, 0.5) and Cover.STEEP in scene.pipeline.inputs.sweep.bars
 
 
 @both_lidars

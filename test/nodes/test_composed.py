@@ -6,6 +6,7 @@ from ros_rig import rigged
 
 # isort: split
 from geometry_msgs.msg import PoseWithCovarianceStamped
+from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import PointCloud2
 from toy_climb import WOOD
 from toy_robot import ToyRobot
@@ -42,6 +43,20 @@ def test_one_process_drives_and_publishes_the_trunk_as_a_detection_and_an_obstac
         speakers = rig.node.get_publishers_info_by_topic
         assert rig.wait(lambda: speakers("/kr_nav/detections")[0].node_name == "lidar_node")
         assert rig.wait(lambda: speakers("/kr_nav/obstacles")[0].node_name == "awareness_node")
+
+
+def test_the_map_is_published_in_the_odometry_frame():
+    with rigged(ToyRobot(trunks=[-1 + 1j])) as rig:
+        heard = []
+        rig.node.create_subscription(OccupancyGrid, "kr_nav/map", heard.append, 1)
+        rig.start("composed")
+        rig.step_until(lambda: heard)
+        grid, corner = heard[-1], heard[-1].info.origin
+        rows, columns = np.nonzero(np.reshape(grid.data, (grid.info.height, grid.info.width)) == 100)
+        origin = Pose(complex(corner.position.x, corner.position.y), 2 * math.asin(corner.orientation.z))
+        barred = origin.to_world((columns + 0.5 + 1j * (rows + 0.5)) * grid.info.resolution)
+        assert grid.header.frame_id == "odom" and set(grid.data) == {-1, 0, 100}
+        assert np.abs(barred - (-1 + 1j)).max() < 0.4
 
 
 def test_another_detector_beside_it_is_heard_too():

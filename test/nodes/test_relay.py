@@ -22,7 +22,9 @@ def test_a_sweep_crosses_whole_and_small():
     sweep = CloudScene(obstacles=(Obstacle((2.0, 1.0), (0.2,)),)).look()
     message = to_message(Sliced(1.7e9 + 0.123456, sweep, 0.1))
     back = from_message(message)
-    assert (back.stamp, back.lag) == (1.7e9 + 0.123456, 0.1) and len(message.data) < 16_000
+    assert (back.stamp, back.lag) == (1.7e9 + 0.123456, 0.1) and len(
+        message.data
+    ) < 60_000  # one UDP datagram
     for name in {field.name for field in fields(sweep)} - {"pose", "odometry", "behind"}:
         assert getattr(back.sweep, name) == pytest.approx(
             getattr(sweep, name), abs=1e-5, rel=0, nan_ok=True

@@ -80,4 +80,6 @@ def test_a_ring_is_gone_round_both_ways_before_it_counts_as_shut():
     scenario = stage.scenario(8, obstacles=stage.arc(8, 1.5, 0, math.tau))
     result = LocalClimb(build_world(scenario)).run(lambda frame: reasons.add(frame.reason))
     assert (result.state, "closes on itself" in result.reason) == ("blocked", True)
-    assert {f"following the boundary on its {hand}" for hand in ("left", "right")} <= reasons
+    assert {
+        f"following the boundary on its {hand}; barred by an obstacle" for hand in ("left", "right")
+    } <= reasons

@@ -43,6 +43,7 @@ function drawMap(moment) {
   const dots = (packed, radius = 0) => ellipses(unpack(packed, 2).map(([dx, dy]) => [dx, dy, radius, radius, 0]));
 
   if (run.world && $("truth").checked) drawWorld(pen, left, top, yaw, moment.truePose);
+  if (moment.cover) drawCover(pen, left, top, moment.cover);
   drawGrid(pen, width, height, at);
   dots(moment.ground);
   fill("earth", 0.55);
@@ -78,6 +79,30 @@ function drawMap(moment) {
     const barb = (side) => toward(angle + (side * 5) / tip, tip - 9);
     line(pen, [toward(angle, body), toward(angle, tip), barb(1), toward(angle, tip), barb(-1)], name, 2.4);
   }
+}
+
+// The robot's map of the ground, as it stood at this moment. What was unseen is left blank.
+function drawCover(pen, left, top, packed) {
+  const words = unpack(packed, 1).flat();
+  const [x, y, yaw] = words;
+  const [columns, ...runs] = words.slice(3).map((word) => Math.round(word / run.unit));
+  const paths = [null, "drivable", "steep", "drop", "barred"].map((name) => name && [name, new Path2D()]);
+  let first = 0;
+  for (const word of runs) {
+    const end = first + (word >> 3);
+    while (first < end) {
+      const length = Math.min(end - first, columns - (first % columns));
+      paths[word & 7]?.[1].rect(first % columns, Math.floor(first / columns), length, 1);
+      first += length;
+    }
+  }
+  pen.save();
+  pen.translate(left + x * view.scale, top - y * view.scale);
+  pen.scale(view.scale * run.cell, -view.scale * run.cell);
+  pen.rotate(yaw);
+  pen.globalAlpha = 0.55;
+  for (const [name, path] of paths.slice(1)) Object.assign(pen, { fillStyle: colour(name) }).fill(path);
+  pen.restore();
 }
 
 // A simulator's truth, laid so that the true robot stands on the drawn one, whatever the odometry's drift.

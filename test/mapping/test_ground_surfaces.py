@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scenes import Scene
 
-from kr_nav.objectives.ground_surfaces import surfaces_of
+from kr_nav.mapping.ground_surfaces import surfaces_of
 
 BOULDERS = [(6 + 2.1j * index, 1.0) for index in (-1, 0, 1)]
 KNOLL = [(12 + 0j, 6.0)]  # its contour at the height of the beams

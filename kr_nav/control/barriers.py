@@ -1,0 +1,61 @@
+"""What has barred the robot's way since it last got on, for its reasons."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from kr_nav.control.decision import Motion, State
+from kr_nav.control.law import Observation
+from kr_nav.mapping.sampling import firsts
+from kr_nav.perception.ellipses import Ellipses
+from kr_nav.perception.steep_ground import FELT_ID
+from kr_nav.sensing.sweep import Cover, Sweep
+
+WORDS = {
+    Cover.OBSTACLE: "an obstacle",
+    Cover.DROP: "a drop or water",
+    Cover.STEEP: "steep ground",
+    Cover.UNSEEN: "unseen ground, which may be a drop or water",
+}
+RADIUS, UNSEEN_ID = 0.08, -1  # m and id of the discs that keep a law from unseen ground
+BESIDE = 0.3  # m of gap within which a thing is in the way
+GOT_ON = 2.0  # m down f0, after which what it met is forgotten
+
+
+def unseen_ground(sweep: Sweep | None, reach: float) -> Ellipses:
+    """In the track frame. It is no part of A_c(t), since nothing is known to be there."""
+    if sweep is None or not len(sweep.missed):
+        return Ellipses.of()
+    places = sweep.pose.to_world(sweep.missed[np.abs(sweep.missed) < reach])
+    places = places[firsts(places / (2 * RADIUS))]
+    return Ellipses.of(places, RADIUS).numbered(np.full(len(places), UNSEEN_ID))
+
+
+class Barriers:
+    def __init__(self) -> None:
+        self._met: set[Cover] = set()
+        self._level = math.inf  # the least of f0 at which it has met any
+
+    def named_in(self, motion: Motion, observation: Observation, sweep: Sweep | None) -> Motion:
+        estimate = observation.estimate
+        if estimate.level < self._level - GOT_ON * abs(estimate.gradient):
+            self._met, self._level = set(), math.inf
+        if motion.state not in (State.ESCAPING, State.BLOCKED) or sweep is None:
+            return motion
+        self._level = min(self._level, estimate.level)
+        if observation.gaps.min(initial=math.inf) < BESIDE:
+            self._met.add(_nearest(observation, sweep))
+        names = " and by ".join(words for cover, words in WORDS.items() if cover in self._met)
+        return replace(motion, reason=f"{motion.reason}; barred by {names}") if names else motion
+
+
+def _nearest(observation: Observation, sweep: Sweep) -> Cover:
+    obstacles, disc = observation.obstacles, observation.gaps.argmin()
+    name = obstacles.ellipses.id[obstacles.owners[disc]]
+    if name == UNSEEN_ID or name >= FELT_ID:
+        return Cover.UNSEEN if name == UNSEEN_ID else Cover.STEEP
+    beam = np.abs(sweep.pose.to_world(sweep.points) - obstacles.centers[disc]).argmin()
+    return Cover(sweep.bars[beam]) if beam < len(sweep.bars) else Cover.OBSTACLE

@@ -1,0 +1,207 @@
+"""The heights of the ground in all the run, from the robot's own track and lidar; and their ceilings."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from kr_nav.arrays import Array
+from kr_nav.geometry import dot
+from kr_nav.mapping.ceiling import ceilings
+from kr_nav.mapping.ground_surfaces import NARROWEST, surfaces_of
+from kr_nav.mapping.returns import REACH
+from kr_nav.mapping.tiles import Tiles, lattice
+from kr_nav.parameters import Parameters
+from kr_nav.sensing.readings import Cloud
+from kr_nav.sensing.sweep import Sweep
+
+CELL = 1.0  # m
+BLUR, TILT_ERROR = 0.02, 0.006  # m of doubt in a height, and more for each metre of range
+DRIFT = 0.004  # m of doubt gained for each metre driven since
+SHARPEST = 0.4  # 1/m: ground curves up no faster, so what a 2-D lidar meets sooner than that allows is a wall
+CLOSE, FEWEST = 0.6, 5  # m from the robot's rim within which that holds however low the lidar; and returns
+SHEER = 1.5  # rise over run between two sightings of one place, beyond which they are of a wall
+SAME_LEVEL = 0.3  # m within which two sightings of a surface are of one contour
+UPRIGHT_SHARE = 0.3  # of a surface's returns in the cells of another, which makes the two one
+STRIDE = 1.0  # m between the sweeps that lower the ceilings
+
+_BLANK = np.array(
+    (0j, 0j, 0.0, np.inf, 0, np.inf, 0j, False, False, 0),
+    [
+        ("place", complex),
+        ("lever", np.complex64),
+        ("height", np.float32),
+        ("doubt", np.float32),  # less the drift until its sighting
+        ("sightings", np.int32),
+        ("ceiling", np.float32),  # at its middle, with the doubt in that, and less the same drift
+        ("ceiling_lever", np.complex64),
+        # One plane of beams cannot tell a wall from a hill until the robot is beside it.
+        ("is_wall", bool),
+        ("is_upright", bool),  # it is a wall, or in line with one
+        ("contour", np.int32),  # which it was last seen as part of
+    ],
+)
+
+
+class Station(NamedTuple):
+    """Where the robot stood, as the IMU has it."""
+
+    height: float
+    lever: complex  # the sum of its steps, each in the robot frame
+    run: float  # m driven
+
+
+class Relief:
+    """Each cell keeps its surest sighting, and its lowest ceiling.
+
+    Heights are kept as the IMU gave them, each with its lever: the way to it in the robot frame, summed along
+    the track. An error in the IMU's mounting that is measured later then corrects them all.
+    """
+
+    def __init__(self) -> None:
+        self.tiles = Tiles(CELL, _BLANK)
+        self._count = 0
+        self._refuted: deque[int] = deque(maxlen=20)
+        self._lowered = -math.inf  # the run at that time
+
+    def tread(self, place: complex, station: Station) -> None:
+        self._note(np.array([place]), np.zeros(1), np.zeros(1, complex), station)
+
+    def take(self, sweep: Sweep, station: Station, mount_doubt: float, parameters: Parameters) -> None:
+        """`mount_doubt` bounds the error in the IMU's slope."""
+        if station.run > self._lowered + STRIDE:
+            self._lower(sweep, station)
+        if parameters.lidar_input == Cloud.topic:
+            points, heights = sweep.ground_points()
+            self._note(sweep.pose.to_world(points), heights, points, station)
+        else:
+            self._take_scan(sweep, station, mount_doubt, parameters.robot_radius)
+
+    def ground(self, place: complex, run: float, error: complex, bias: complex) -> tuple[Array, Array, Array]:
+        """Places in sight, and their heights and doubts, rid of the slope that the IMU adds in its own frame
+        and the world's. What rays have passed beneath is no ground."""
+        cells, middles = self.tiles.around(place, REACH)
+        is_known = (self.tiles.data["sightings"][cells] > 1) & (np.abs(middles - place) < REACH)
+        known = self.tiles.data[cells[is_known]]
+        heights, doubts = known["height"] - dot(error, known["lever"]), known["doubt"] + DRIFT * run
+        ceiling = known["ceiling"] + DRIFT * run - dot(error, known["ceiling_lever"])
+        is_ground = ~known["is_upright"] & (
+            heights - doubts < ceiling + np.abs(known["place"] - middles[is_known]) / 2
+        )
+        places = known["place"][is_ground]
+        return places, heights[is_ground] - dot(bias, places - place), doubts[is_ground]
+
+    def height_at(self, place: complex) -> float:
+        """As the IMU gave it; −∞ where what was seen has turned out not to be ground."""
+        cell = self._cell(place)
+        return -math.inf if cell["is_upright"] else float(cell["height"])
+
+    def refute(self, place: complex) -> None:
+        """The robot has been to what it took for higher ground, and gained nothing.
+
+        Once, that may be a trunk at the foot of a hill. Twice on one contour, it is all a wall.
+        """
+        cells = self.tiles.cells(lattice(place, NARROWEST, CELL))
+        self.tiles.data["is_upright"][cells] = True
+        if (contour := int(self._cell(place)["contour"])) and contour in self._refuted:
+            self._make_wall(self._on(contour, place))
+        self._refuted.append(contour)
+
+    def _cell(self, place: complex) -> Array:
+        (cell,) = self.tiles.cells(np.array([place]))
+        return self.tiles.data[cell]
+
+    def _note(self, places: Array, heights: Array, points: Array, station: Station) -> Array:
+        """Take sightings, at `points` of the robot frame and `heights` above its base. Gives their cells."""
+        cells, doubts = self.tiles.cells(places), BLUR + TILT_ERROR * np.abs(points) - DRIFT * station.run
+        data = self.tiles.data
+        data["sightings"][cells] += 1
+        surer = doubts <= data["doubt"][cells]
+        for name, values in (
+            ("place", places),
+            ("height", station.height + heights),
+            ("lever", station.lever + points),
+            ("doubt", doubts),
+        ):
+            data[name][cells[surer]] = values[surer]
+        return cells
+
+    def _lower(self, sweep: Sweep, station: Station) -> None:
+        self._lowered = station.run
+        places = lattice(sweep.pose.position, min(np.abs(sweep.points).max(), REACH), CELL)
+        points = sweep.pose.to_local(places)
+        heights = (
+            station.height
+            + ceilings(sweep, points)
+            + BLUR
+            + TILT_ERROR * np.abs(points)
+            - DRIFT * station.run
+        )
+        cells = self.tiles.cells(places)
+        data = self.tiles.data
+        lower = heights < data["ceiling"][cells]
+        data["ceiling"][cells[lower]], data["ceiling_lever"][cells[lower]] = (
+            heights[lower],
+            station.lever + points[lower],
+        )
+
+    def _take_scan(self, sweep: Sweep, station: Station, mount_doubt: float, radius: float) -> None:
+        mount, heights = sweep.above_ground()
+        close = max(math.sqrt(2 * mount / SHARPEST), radius + CLOSE)
+        beams, surfaces, boulders = surfaces_of(sweep)
+        # A row of trunks looks like one surface from afar, and like none from beside it.
+        upright = np.append(sweep.points[sweep.hit & (np.abs(sweep.points) < close)], sweep.points[boulders])
+        cells = self.tiles.cells(sweep.pose.to_world(upright[np.abs(upright) < REACH]))
+        self.tiles.data["is_upright"][cells] = True
+        if not (near := np.abs(sweep.points[beams]) < REACH).any():
+            return
+        points, heights, surfaces = sweep.points[beams[near]], heights[beams[near]], surfaces[near]
+        places = sweep.pose.to_world(points)
+        self._find_walls(places, heights, points, station, mount_doubt)
+        cells = self._note(places, heights, points, station)
+        for members in (surfaces == number for number in np.unique(surfaces)):
+            is_beside = int((np.abs(points[members]) < close).sum()) >= FEWEST
+            self._judge(
+                cells[members], station.height + heights[members].mean(), is_beside, sweep.pose.position
+            )
+
+    def _find_walls(
+        self, places: Array, heights: Array, points: Array, station: Station, mount_doubt: float
+    ) -> None:
+        """As the plane of beams rises or tilts, it meets a hill elsewhere, and a wall in the same place."""
+        cells = self.tiles.cells(places)
+        old = self.tiles.data[cells]
+        doubts = BLUR + TILT_ERROR * np.abs(points) + old["doubt"] + DRIFT * station.run
+        doubts += mount_doubt * np.abs(station.lever + points - old["lever"]) + SHEER * np.abs(
+            places - old["place"]
+        )
+        self._make_wall(cells[np.abs(station.height + heights - old["height"]) > doubts])
+
+    def _judge(self, cells: Array, height: float, is_beside: bool, robot: complex) -> None:
+        """Join a surface to the contour that it continues. If the robot is beside it, all that is a wall."""
+        data = self.tiles.data
+        known, counts = np.unique(data["contour"][cells], return_counts=True)
+        contour = known[(counts * (known > 0)).argmax()]
+        same = self._on(contour, robot) if contour else cells[:0]
+        if (
+            not len(same)
+            or (data["contour"][cells] == contour).mean() < UPRIGHT_SHARE
+            or abs(np.median(data["height"][same]) - height) > SAME_LEVEL
+        ):
+            contour = self._count = self._count + 1
+            same = cells[:0]
+        data["contour"][cells], same = contour, np.append(same, cells)
+        if is_beside:
+            self._make_wall(same)
+        if data["is_wall"][cells].mean() > UPRIGHT_SHARE:
+            data["is_upright"][same] = True
+
+    def _on(self, contour: int, place: complex) -> Array:
+        cells = self.tiles.around(place, REACH)[0]
+        return cells[self.tiles.data["contour"][cells] == contour]
+
+    def _make_wall(self, cells: Array) -> None:
+        self.tiles.data["is_wall"][cells] = self.tiles.data["is_upright"][cells] = True

@@ -1,0 +1,56 @@
+"""The coarse part of the map: a raster in the track frame with no bounds, kept only where it was written."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from kr_nav.arrays import Array
+
+SIDE = 32  # cells to a side of a tile
+
+_ROWS, _COLUMNS = np.divmod(np.arange(SIDE**2), SIDE)
+
+
+class Tiles:
+    """A cell is named by its index in `data`, which is replaced as it grows. Nothing costs more for that."""
+
+    def __init__(self, cell: float, blank: Array) -> None:
+        self.cell, self._blank = cell, blank
+        self.data = np.full(SIDE**2, blank)
+        self._slots: dict[complex, int] = {}  # by the tile's corner, in tiles
+
+    def cells(self, places: Array) -> Array:
+        """They are made if need be."""
+        rows, columns = (np.floor(part / self.cell).astype(np.int64) for part in (places.real, places.imag))
+        corners, owners = np.unique(rows // SIDE + 1j * (columns // SIDE), return_inverse=True)
+        slots = np.array(
+            [self._slots.setdefault(corner, len(self._slots)) for corner in corners.tolist()], int
+        )
+        while len(self.data) < len(self._slots) * SIDE**2:
+            self.data = np.append(
+                self.data, np.full(len(self.data) // SIDE**2 // 2 * SIDE**2 + SIDE**2, self._blank)
+            )
+        return slots[owners] * SIDE**2 + rows % SIDE * SIDE + columns % SIDE
+
+    def around(self, place: complex, reach: float) -> tuple[Array, Array]:
+        """The cells, and their middles, of every tile that has been made within reach on both axes."""
+        rows, columns = (
+            range(*(math.floor((part + side * reach) / self.cell / SIDE) + (side > 0) for side in (-1, 1)))
+            for part in (place.real, place.imag)
+        )
+        corners = [
+            corner for row in rows for column in columns if (corner := complex(row, column)) in self._slots
+        ]
+        slots = np.array([self._slots[corner] for corner in corners], int)
+        middles = np.array(corners, complex)[:, None] * SIDE + (_ROWS + 0.5 + 1j * (_COLUMNS + 0.5))
+        return (slots[:, None] * SIDE**2 + np.arange(SIDE**2)).ravel(), middles.ravel() * self.cell
+
+
+def lattice(place: complex, reach: float, cell: float) -> Array:
+    """The middles of the cells within reach of a place."""
+    steps = np.arange(-math.ceil(reach / cell), math.ceil(reach / cell) + 1)
+    corner = complex(math.floor(place.real / cell), math.floor(place.imag / cell))
+    middles = ((corner + 0.5 + 0.5j + steps[:, None] + 1j * steps) * cell).ravel()
+    return middles[np.abs(middles - place) < reach]

@@ -1,0 +1,69 @@
+"""Whole runs in which a lidar is apt to see what is not there, or to miss what is."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scenes import CloudScene, Scene
+
+from benchmarks.driving.hazards import CASES, spoilt
+from benchmarks.harness import trials
+from benchmarks.worlds import hazards
+from kr_nav.sim.scenario import Ditch
+
+
+def climb(name, **changes):
+    return spoilt(replace(CASES[name].scenario(1), **changes), CASES[name].spoiler)
+
+
+def test_bumps_in_drizzle_make_no_obstacle():
+    counts = []
+    result = climb("drizzle", time_limit=15).run(
+        lambda frame: frame.obstacles and counts.append(len(frame.obstacles.ellipses))
+    )
+    assert result.path_length_m > 5 and not any(counts)
+
+
+def test_a_trunk_that_is_too_near_to_see_at_the_start_is_known_by_its_shadow():
+    assert trials.finish(climb("least_at_start", goal=(3.0, 0.0))).success
+
+
+def test_a_wedge_missing_ahead_makes_it_wait_and_say_so():
+    result = trials.finish(climb("wedge", time_limit=4))
+    assert "do not cover the way ahead" in result.reason and result.path_length_m < 0.5
+
+
+def test_dust_is_forgotten_when_it_clears():
+    assert trials.finish(climb("dust")).success
+
+
+@pytest.mark.parametrize(("width", "words"), [(1.0, "a drop or water"), (9.0, "unseen ground")])
+def test_the_reason_names_what_bars_the_way(width, words):
+    ditch = Ditch((3 + width / 2, -30.0, 3 + width / 2, 30.0), width, 1.0)
+    result = spoilt(hazards.to_the_east(1, ditches=(ditch,), goal=(15.0, 0.0), time_limit=14), None).run()
+    assert result.state == "escaping" and words in result.reason.partition("; barred by")[2]
+
+
+def test_a_scan_keeps_a_trunk_that_passes_inside_a_least_range_that_it_does_not_state():
+    scene, trunk = Scene(), [(1.6 + 0j, 0.15)]
+    scene.drive(0j, 1.1 + 0j, bodies=trunk, change=lambda ranges: np.where(ranges < 0.9, np.inf, ranges))
+    assert not (scene.pipeline.inputs.sweep.hit & ~scene.pipeline.inputs.sweep.recalled).any()
+    assert scene.obstacles.center == pytest.approx([1.6], abs=0.04)
+    assert scene.step().clearance == pytest.approx(1.6 - 1.1 - 0.15 - 0.25, abs=0.03)
+
+
+def test_a_scan_forgets_what_has_gone_from_where_it_is_known_to_see():
+    scene = Scene()
+    for distance in np.append(np.linspace(1.5, 0.5, 11), np.linspace(0.5, 0.8, 5)):
+        scene.look([(distance + 0j, 0.15)])
+    for _ in range(6):
+        scene.look(walls=[(3 - 3j, 3 + 3j)])
+    assert scene.step().clearance > 2
+
+
+def test_the_guard_heeds_a_return_that_the_map_does_not_yet_believe():
+    scene = CloudScene()
+    scene.drive(0j, 1 + 0j)
+    stick = np.array([[0.45, y, -0.1] for y in (-0.02, -0.01, 0.0, 0.01, 0.02)])
+    sweep = scene.look(1 + 0j, change=lambda cloud: replace(cloud, points=np.vstack([cloud.points, stick])))
+    assert not len(scene.obstacles) and np.abs(sweep.suspect - 0.45).min() < 0.03

@@ -15,8 +15,8 @@ from benchmarks.driving.floors import forest_floor
 from benchmarks.harness import ledger, running, trials
 from benchmarks.harness.phantoms import EverKnown, are_phantoms
 from benchmarks.harness.shortest import shortest_way
-from benchmarks.worlds import hazards
-from benchmarks.worlds.hazards import DROPPED, RINGS, Spoiler
+from benchmarks.worlds import pitfalls
+from benchmarks.worlds.pitfalls import DROPPED, RINGS, Spoiler
 from kr_nav.sensing.readings import Cloud
 from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.scenario import Lidar, Scenario
@@ -36,18 +36,18 @@ class Case:
 
 
 CASES = {
-    "drizzle": Case(hazards.drizzle),
-    "quarry": Case(hazards.quarry),
+    "drizzle": Case(pitfalls.drizzle),
+    "quarry": Case(pitfalls.quarry),
     "summit": Case(forest_floor),
-    "least_scan": Case(partial(hazards.short_sighted, Lidar())),
-    "least_unstated": Case(partial(hazards.short_sighted, Lidar(range_min=0.08))),
-    "least_cloud": Case(partial(hazards.short_sighted, RINGS)),
-    "least_at_start": Case(partial(hazards.trunk_ahead, DROPPED, replace(RINGS, min_range=DROPPED))),
-    "wedge": Case(partial(hazards.trunk_ahead, 4.0, RINGS), hazards.lost_wedge, "do not cover the way ahead"),
-    "dust": Case(hazards.lane, hazards.dust),
-    "puddle": Case(hazards.lane, hazards.puddle, "water"),
-    "pits_rings16": Case(partial(hazards.pit, RINGS), runs=100),
-    "pits_livox": Case(partial(hazards.pit, Lidar(model="livox")), runs=100),
+    "least_scan": Case(partial(pitfalls.short_sighted, Lidar())),
+    "least_unstated": Case(partial(pitfalls.short_sighted, Lidar(range_min=0.08))),
+    "least_cloud": Case(partial(pitfalls.short_sighted, RINGS)),
+    "least_at_start": Case(partial(pitfalls.trunk_ahead, DROPPED, replace(RINGS, min_range=DROPPED))),
+    "wedge": Case(partial(pitfalls.trunk_ahead, 4.0, RINGS), pitfalls.lost_wedge, "do not cover"),
+    "dust": Case(pitfalls.lane, pitfalls.dust),
+    "puddle": Case(pitfalls.lane, pitfalls.puddle, "water"),
+    "pits_rings16": Case(partial(pitfalls.pit, RINGS), runs=100),
+    "pits_livox": Case(partial(pitfalls.pit, Lidar(model="livox")), runs=100),
 }
 
 

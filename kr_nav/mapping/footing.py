@@ -66,7 +66,7 @@ class Footing:
         rows, columns = ndimage.distance_transform_edt(~is_firm, return_distances=False, return_indices=True)
 
         def plane_at(cells: Array) -> tuple[Array, Array]:
-            """The ground may go on as it lies at the lip; or that is a bump, and it goes on as it lies here."""
+            """The ground goes on as it lies at the lip, or if that is a bump, as it lies here."""
             lips = rows.take(cells) * window.side + columns.take(cells)
             beyond = window.middles(cells) - window.middles(lips)
             rises = np.minimum(dot(surface.slopes.take(lips), beyond), dot(slope, beyond))

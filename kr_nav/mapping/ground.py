@@ -79,7 +79,7 @@ def segment(returns: Returns, parameters: Parameters) -> Grid:
     is_rooted = (low < np.inf) & (low <= returns.eye + (under + ROUGHER) * ranges + ROUGH)
     low[0], ranges[0], is_rooted[0] = 0.0, 0.0, True
 
-    # How far each cell stands above the steepest way up from the one before. Beyond a bank it is ground again.
+    # How far each cell stands above the steepest way up from the one before. Past a bank it is ground again.
     slope = returns.slope
     steepest = max(math.tan(parameters.max_tilt), abs(slope)) + STEEPER
     climbs = low + slope.real * returns.x[lowest] + slope.imag * returns.y[lowest] - steepest * ranges

@@ -8,7 +8,7 @@ from scenes import CloudScene, Scene
 
 from benchmarks.driving.hazards import CASES, spoilt
 from benchmarks.harness import trials
-from benchmarks.worlds import hazards
+from benchmarks.worlds import pitfalls
 from kr_nav.sim.scenario import Ditch
 
 
@@ -40,7 +40,7 @@ def test_dust_is_forgotten_when_it_clears():
 @pytest.mark.parametrize(("width", "words"), [(1.0, "a drop or water"), (9.0, "unseen ground")])
 def test_the_reason_names_what_bars_the_way(width, words):
     ditch = Ditch((3 + width / 2, -30.0, 3 + width / 2, 30.0), width, 1.0)
-    result = spoilt(hazards.to_the_east(1, ditches=(ditch,), goal=(15.0, 0.0), time_limit=14), None).run()
+    result = spoilt(pitfalls.to_the_east(1, ditches=(ditch,), goal=(15.0, 0.0), time_limit=14), None).run()
     assert result.state == "escaping" and words in result.reason.partition("; barred by")[2]
 
 

@@ -28,11 +28,20 @@ class Pipeline:
         """Take a reading that arrived at `now`, and say whether it could be used."""
         usable = self.inputs.take(reading, now)
         if usable and reading.topic == self.inputs.lidar.topic:
-            assert self.inputs.sweep is not None
-            self.detections = self.detector.detect(self.inputs.sweep)
-            self.obstacles = self.awareness.update(self.detections)
-            self.controller.take_obstacles(self.obstacles, now)
+            self.admit(self.detect(), now)
         return usable
+
+    def detect(self) -> Shapes:
+        """In the latest sweep."""
+        assert self.inputs.sweep is not None
+        self.detections = self.detector.detect(self.inputs.sweep)
+        return self.detections
+
+    def admit(self, detections: Shapes, now: float) -> Shapes:
+        """Bring A_c(t) up to date, and give it to the controller."""
+        self.obstacles = self.awareness.update(detections)
+        self.controller.take_obstacles(self.obstacles, now)
+        return self.obstacles
 
     def step(self, now: float) -> Decision:
         return self.controller.step(now)

@@ -9,6 +9,7 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, dot
 from kr_nav.localization.features import FACE, FARTHEST, NONE, Features
+from kr_nav.localization.filter import about
 
 PROBATION = 5  # sweeps that must find a feature in one place, which nobody who walks passes
 SETTLED = 30  # sweeps after which it is kept while out of sight, and whose mean its place is
@@ -96,7 +97,7 @@ def _excused(seen: Features, known: Features, place: complex, adrift: Adrift) ->
         return seen
     shift, yaw = adrift
     turn = float(np.median(np.angle((known.places - place) * (seen.places - place).conj())))
-    turned = seen.moved(Pose(place, min(max(turn, -AGREE * yaw), AGREE * yaw)) @ Pose(-place))
+    turned = seen.moved(about(place, np.array([0.0, 0.0, min(max(turn, -AGREE * yaw), AGREE * yaw)])))
     return replace(turned, variances=seen.variances + shift**2)
 
 

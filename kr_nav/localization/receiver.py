@@ -7,6 +7,7 @@ from collections import deque
 
 MEMORY = 60.0  # s over which a fix's error is forgotten, as the satellites and their echoes move
 BASELINE = 1.0  # s over which the wander shows above the scatter, while dead reckoning is still good
+KEPT, MOST = 6 * BASELINE, 1000  # s of fixes, and how many if their clock stands still
 AVERAGED = 100  # fixes
 LEAST = 0.01  # m
 
@@ -28,7 +29,7 @@ class Receiver:
     """Both are measured by second differences, which a wrong speed or heading leaves alone."""
 
     def __init__(self) -> None:
-        self._errors: deque[tuple[float, complex]] = deque(maxlen=64)  # by time, since the track last broke
+        self._errors: deque[tuple[float, complex]] = deque()  # by time, since the track last broke
         self._short, self._long = _Jerks(), _Jerks()  # from fix to fix, and over the baseline
         self._shown = 0.0  # m of wander, as the lidar has lately shown it
         self.stated = 0.0
@@ -54,6 +55,8 @@ class Receiver:
         if gap > 2.5 * BASELINE:
             errors.clear()
         errors.append((time, error))
+        while len(errors) > MOST or abs(time - errors[0][0]) > KEPT:
+            errors.popleft()
         self._short.take(errors, 1)
         if is_aligned and time - errors[0][0] > 2 * BASELINE:
             self._long.take(errors, max(sum(0 < time - then < 1.05 * BASELINE for then, _ in errors), 1))

@@ -9,32 +9,36 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, unit
-from kr_nav.localization import filter as states
 from kr_nav.localization.filter import (
     BIAS,
     DISPUTE,
+    GYRO_STRETCH,
     IDENTITY,
+    MAP_STRETCH,
+    MAP_X,
     MAP_YAW,
     PLACE,
     SAG,
     SIZE,
+    STRETCH,
+    TURN_STRETCH,
+    VEER,
     WALK,
     YAW,
     Filter,
+    X,
+    Y,
     pair,
 )
 from kr_nav.sensing.wheels import Stride
 
 # Each error is a random walk, given by one σ after a metre, a radian or a second.
-SLIP, SIDESLIP, SHUFFLE = (
-    0.02,
-    0.01,
-    0.03,
-)  # m along and across a metre driven, and any way in a radian turned
+SLIP, SIDESLIP = 0.02, 0.01  # m along and across a metre driven
+SHUFFLE = 0.03  # m any way in a radian turned
 YAWING, SKID = 0.01, 0.08  # rad in the wheels' heading: after a metre, and after a radian
 GYRO_NOISE, BIAS_DRIFT = 7e-4, 3e-5  # rad and rad/s, after a second
 #: The ground changes, and with it how the wheels miscount: after a metre.
-DRIFTS = {states.STRETCH: 0.002, states.TURN_STRETCH: 0.02, states.VEER: 0.001, SAG: 0.01, WALK: 0.02}
+DRIFTS = {STRETCH: 0.002, TURN_STRETCH: 0.02, VEER: 0.001, SAG: 0.01, WALK: 0.02}
 JITTER, SKEW = 1e-3, 0.05  # rad in the odometry's heading, and s between its clock and the gyro's
 LONGEST, CHECKING = 1.0, 0.25  # s that one stride counts for, and between comparisons of the headings
 
@@ -70,12 +74,12 @@ class Reckoning:
             self.settle()
             self.has_gyro = gyro_turn is not None
         state, dt = self.kalman.state.tolist(), min(stride.dt, LONGEST)
-        turn = stride.turn * (1 + state[states.TURN_STRETCH]) + state[states.VEER] * stride.move.real
+        turn = stride.turn * (1 + state[TURN_STRETCH]) + state[VEER] * stride.move.real
         if gyro_turn is not None:
-            by_wheels, turn = turn, gyro_turn * (1 + state[states.GYRO_STRETCH]) - state[BIAS] * dt
+            by_wheels, turn = turn, gyro_turn * (1 + state[GYRO_STRETCH]) - state[BIAS] * dt
             self.kalman.state[DISPUTE] += by_wheels - turn
             self.turned, self.gyro_turned = self.turned + stride.turn, self.gyro_turned + turn
-        move = stride.move * cmath.rect(1 + state[states.STRETCH], turn / 2)
+        move = stride.move * cmath.rect(1 + state[STRETCH], turn / 2)
         swing = min(abs(turn), abs(stride.turn))  # the noise of either would add up while the robot stands
         sag, walk = -slope * abs(stride.move), -slope * swing
         move += state[SAG] * sag + state[WALK] * walk
@@ -108,22 +112,22 @@ class Reckoning:
         """How the errors before the strides carry over, and the covariance of those that they added."""
         transition, noise, way, run = IDENTITY.copy(), np.zeros((SIZE, SIZE)), pair(leg.way), leg.run
         across = pair(1j * leg.way)
-        transition[PLACE, YAW] = transition[states.MAP_X : MAP_YAW, MAP_YAW] = across
-        transition[PLACE, states.STRETCH] = transition[states.MAP_X : MAP_YAW, states.MAP_STRETCH] = way
+        transition[PLACE, YAW] = transition[MAP_X:MAP_YAW, MAP_YAW] = across
+        transition[PLACE, STRETCH] = transition[MAP_X:MAP_YAW, MAP_STRETCH] = way
         transition[PLACE, SAG], transition[PLACE, WALK] = pair(leg.sag), pair(leg.walk)
         along = pair(unit(leg.way))
         noise[PLACE, PLACE] = (SLIP**2 - SIDESLIP**2) * run * np.outer(along, along)
-        noise[states.X, states.X] += (anyway := SIDESLIP**2 * run + SHUFFLE**2 * leg.swing)
-        noise[states.Y, states.Y] += anyway
+        noise[X, X] += (anyway := SIDESLIP**2 * run + SHUFFLE**2 * leg.swing)
+        noise[Y, Y] += anyway
 
         by_wheels = DISPUTE if self.has_gyro else YAW
-        transition[by_wheels, states.TURN_STRETCH] = leg.wheel_turn
-        transition[by_wheels, states.VEER] = leg.forward
+        transition[by_wheels, TURN_STRETCH] = leg.wheel_turn
+        transition[by_wheels, VEER] = leg.forward
         noise[by_wheels, by_wheels] = YAWING**2 * run + SKID**2 * abs(leg.wheel_turn)
         if self.has_gyro:
             for index, sign in ((YAW, 1), (DISPUTE, -1)):
                 transition[index, BIAS] = -sign * leg.time
-                transition[index, states.GYRO_STRETCH] = sign * leg.turn
+                transition[index, GYRO_STRETCH] = sign * leg.turn
                 noise[index, YAW] += sign * GYRO_NOISE**2 * leg.time
                 noise[index, DISPUTE] -= sign * GYRO_NOISE**2 * leg.time
         noise[BIAS, BIAS] = BIAS_DRIFT**2 * leg.time

@@ -9,6 +9,7 @@ from kr_nav.nodes.base import DETECTIONS, OBSTACLES, RESET, CoreNode, sensor_qos
 from kr_nav.nodes.clouds import from_cloud, to_cloud
 from kr_nav.nodes.spin import spin
 from kr_nav.perception.awareness import Awareness
+from kr_nav.perception.ellipses import Shapes
 from kr_nav.sensing.readings import Unusable
 
 
@@ -24,20 +25,27 @@ class AwarenessNode(CoreNode):
 
     def _on_detections(self, message: PointCloud2) -> None:
         self.catch_up()
-        # The two differ for a moment at start-up, while only one node has heard the odometry.
-        if message.header.frame_id != self.frame:
-            return self.warn_if_lasting(
-                f"{DETECTIONS}: its frame is '{message.header.frame_id}', not '{self.frame}'; ignored"
-            )
-        self.troubled_since = None
+        if not (detections := detections_in(message, self)):
+            return
         if self._frame != self.frame:
             self._frame = self.frame
             self._awareness.reset()
-        try:
-            known = self._awareness.update(from_cloud(message))
-        except Unusable as fault:
-            return self.warn(f"{DETECTIONS}: {fault}")
+        known = self._awareness.update(detections)
         self._publisher.publish(to_cloud(known.ellipses, message.header.stamp, message.header.frame_id))
+
+
+def detections_in(message: PointCloud2, node: CoreNode) -> Shapes | None:
+    """Or None, with a warning in the node's log."""
+    # The two differ for a moment at start-up, while only one node has heard the odometry.
+    if (frame := message.header.frame_id) != node.frame:
+        node.warn_if_lasting(f"{DETECTIONS}: its frame is '{frame}', not '{node.frame}'; ignored")
+        return None
+    node.troubled_since = None
+    try:
+        return from_cloud(message)
+    except Unusable as fault:
+        node.warn(f"{DETECTIONS}: {fault}")
+        return None
 
 
 def main() -> int:

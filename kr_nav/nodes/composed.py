@@ -15,17 +15,16 @@ from sensor_msgs.msg import LaserScan, PointCloud2
 
 from kr_nav.control.controller import Controller
 from kr_nav.control.decision import MOVING, State
+from kr_nav.nodes.awareness import detections_in
 from kr_nav.nodes.base import DETECTIONS, MESSAGES, OBSTACLES, sensor_qos
-from kr_nav.nodes.clouds import from_cloud, to_cloud
+from kr_nav.nodes.clouds import to_cloud
 from kr_nav.nodes.controller import ControllerNode
 from kr_nav.nodes.deadman import PATIENCE, Deadman
 from kr_nav.nodes.declarations import declare, follow_changes
 from kr_nav.nodes.inbox import Inbox
 from kr_nav.nodes.spin import spin
-from kr_nav.perception.awareness import Awareness
-from kr_nav.perception.detector import Detector
 from kr_nav.perception.ellipses import Shapes
-from kr_nav.sensing.readings import Unusable
+from kr_nav.pipeline import Pipeline
 
 
 class Front(Node):
@@ -46,7 +45,7 @@ class Front(Node):
 
 class ComposedNode(ControllerNode):
     def connect_controller(self) -> Controller:
-        self._detector, self._awareness = Detector(self.inputs), Awareness(self.inputs)
+        self._pipeline = Pipeline(self.inputs)
         self._lidar_node = Front("lidar_node", DETECTIONS)
         self._awareness_node = Front("awareness_node", OBSTACLES)
         self._is_shared = False  # someone else publishes detections too, so all go by way of the topic
@@ -58,7 +57,7 @@ class ComposedNode(ControllerNode):
             self._fronts.add_node(front)
         self._thread = threading.Thread(target=self._fronts.spin, daemon=True)
         self._thread.start()
-        return Controller(self.inputs)
+        return self._pipeline.controller
 
     def perceive(self) -> str:
         with self._deadman.watching():
@@ -89,26 +88,19 @@ class ComposedNode(ControllerNode):
             self.inbox.subscribe(PointCloud2, DETECTIONS, self._on_detections, sensor_qos(4))
 
     def _on_sweep(self, message: LaserScan | PointCloud2) -> None:
-        if self.inputs.take(self.lidar.of(message), self.now) and self.inputs.sweep is not None:
-            detections = self._detector.detect(self.inputs.sweep)
+        if self.inputs.take(self.lidar.of(message), self.now):
+            detections = self._pipeline.detect()
             self._lidar_node.publish(detections, message.header.stamp, self.frame)
             if not self._is_shared:
                 self._admit(detections, message.header.stamp)
 
     def _on_detections(self, message: PointCloud2) -> None:
-        if message.header.frame_id != self.frame:
-            return self.warn(
-                f"{DETECTIONS}: its frame is '{message.header.frame_id}', not '{self.frame}'; ignored"
-            )
-        try:
-            self._admit(from_cloud(message), message.header.stamp)
-        except Unusable as fault:
-            self.warn(f"{DETECTIONS}: {fault}")
+        if detections := detections_in(message, self):
+            self._admit(detections, message.header.stamp)
 
     def _admit(self, detections: Shapes, stamp: Any) -> None:
-        known = self._awareness.update(detections)
+        known = self._pipeline.admit(detections, self.now)
         self._obstacles = known.ellipses
-        self._controller.take_obstacles(known, self.now)
         self._awareness_node.publish(known, stamp, self.frame)
 
 

@@ -19,12 +19,13 @@ from kr_nav.sensing.readings import seconds
 HANGING = """
 import pathlib, sys, time
 from kr_nav.nodes import composed
-flag, detect = pathlib.Path(sys.argv.pop(1)), composed.Detector.detect
+from kr_nav.perception.detector import Detector
+flag, detect = pathlib.Path(sys.argv.pop(1)), Detector.detect
 def hanging(detector, sweep):
     while flag.exists():
         time.sleep(0.01)
     return detect(detector, sweep)
-composed.Detector.detect = hanging
+Detector.detect = hanging
 sys.exit(composed.main())
 """
 

@@ -1,0 +1,46 @@
+"""What the estimator learns of a GPS receiver, and of the floor."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scenes import Scene
+
+from kr_nav.geometry import Pose
+from kr_nav.localization.floor import Floor
+from kr_nav.localization.receiver import MEMORY, Receiver
+
+
+@pytest.mark.parametrize("rate", [1, 5, 50])
+def test_a_receiver_that_wanders_more_than_it_states_is_found_out_at_any_rate(rate):
+    random, receiver, error, kept = np.random.default_rng(0), Receiver(), 0j, math.exp(-1 / rate / MEMORY)
+    receiver.stated, found = 0.1, []
+    for count in range(120 * rate):
+        error = kept * error + 3.0 * math.sqrt(1 - kept**2) * complex(*random.normal(size=2))
+        receiver.take(count / rate, error, is_aligned=True)
+        found.append(receiver.wander)
+    # At one fix a second, wander cannot be told from scatter, and shows as that.
+    assert (
+        np.median(found[60 * rate :]) == pytest.approx(3.0, rel=0.4) if rate > 1 else receiver.scatter > 0.2
+    )
+
+
+@pytest.mark.parametrize(
+    ("slope_at", "is_floor"),
+    [
+        (lambda x: 0.0, True),
+        (lambda x: 0.035, True),
+        (lambda x: 0.15, False),
+        (lambda x: 0.04 * math.sin(3 * x), False),
+    ],
+    ids=["level", "a crooked IMU", "a hill", "bumps"],
+)
+def test_far_walls_are_landmarks_only_on_a_floor(slope_at, is_floor):
+    (scene := Scene()).look()
+    floor, sweep = Floor(), scene.pipeline.inputs.sweep
+    reaches = [
+        floor.reach(replace(sweep, pose=Pose(complex(x)), slope=complex(slope_at(x))), is_levelled=True)
+        for x in np.arange(0, 10, 0.05)
+    ]
+    assert (np.median(reaches) == math.inf) == is_floor

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import math
 import os
+import pickle
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -14,14 +16,15 @@ import numpy as np
 
 from benchmarks.driving.floors import forest_floor
 from benchmarks.harness import data, running
-from kr_nav.geometry import Pose
+from benchmarks.worlds.pitfalls import to_the_east
+from kr_nav.geometry import Pose, quaternion
 from kr_nav.inputs import Inputs
 from kr_nav.mapping import ground, returns
 from kr_nav.parameters import Parameters
 from kr_nav.pipeline import Pipeline
 from kr_nav.replay.recording import blank
 from kr_nav.sensing.messages import TYPES, fill
-from kr_nav.sensing.readings import Cloud
+from kr_nav.sensing.readings import Cloud, Imu, Odometry
 from kr_nav.sensing.sweep import Stance
 from kr_nav.sim.scenario import Lidar, Scenario
 from kr_nav.sim.simulator import Simulator
@@ -29,6 +32,7 @@ from kr_nav.sim.world import build_world
 
 HEIGHTS = {"rellis_ouster64": 1.3, "kitti_hdl64": 1.73}  # m, of each lidar
 GROUND_LABELS = 3, 23, 31, 33  # RELLIS-3D's grass, concrete, puddle and mud
+SPEED = 4.0  # m/s, of the long run
 JUDGED = 15.0  # m
 
 
@@ -138,6 +142,25 @@ def speed() -> None:
         row(real or "forest_floor", count, f"{np.median(times):.1f}", f"{max(times):.1f}")
 
 
+def long_run() -> None:
+    """Straight across a bare plain, all of which it sees, so that the map grows as fast as it can."""
+    simulator = Simulator(world := build_world(to_the_east(running.FIRST_SEED)))
+    cloud = next(one for _ in range(9) for one in simulator.step() if isinstance(one, Cloud))
+    pipeline, random = Pipeline(Inputs(replace(world.parameters, objective="hill"))), np.random.default_rng(0)
+
+    def answer(now: float) -> None:
+        level = quaternion(*random.normal(0, 1e-3, 2), 0.0)
+        points = cloud.points * random.normal(1, 1e-3, (len(cloud.points), 1))
+        for reading in Imu(now, level), Odometry(now, (SPEED * now, 0.0, 0.0), level), Cloud(now, points):
+            assert pipeline.take(reading, now)
+        assert math.isfinite(pipeline.step(now).f0)
+
+    row = running.table("Driven, m", "Mean ms a cloud", "The core's state, MB")
+    for leg in np.split(0.1 * np.arange(1, 20_000 / SPEED + 1), 4):
+        mean = np.mean([milliseconds(partial(answer, now)) for now in leg.tolist()])
+        row(f"{SPEED * leg[-1]:.0f}", f"{mean:.1f}", f"{len(pickle.dumps(pipeline)) / 1e6:.1f}")
+
+
 def memory() -> None:
     from benchmarks.cost.nodes import peak_megabytes
     from kr_nav.files.parameter_file import parameter_text
@@ -161,7 +184,7 @@ def memory() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (segmentation, speed, memory)}
+    parts = {part.__name__: part for part in (segmentation, speed, long_run, memory)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; else all")
     for name in parser.parse_args().parts or parts:

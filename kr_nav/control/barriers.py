@@ -18,7 +18,7 @@ WORDS = {
     Cover.OBSTACLE: "an obstacle",
     Cover.DROP: "a drop or water",
     Cover.STEEP: "steep ground",
-    Cover.UNSEEN: "unseen ground, which may be a drop or water",
+    Cover.UNSEEN: "unseen ground (a crest, a drop or water)",
 }
 RADIUS, UNSEEN_ID = 0.08, -1  # m and id of the discs that keep a law from unseen ground
 BESIDE = 0.3  # m of gap within which a thing is in the way

@@ -42,12 +42,12 @@ class CrossCheck:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
         self.stuck = ""  # why the robot cannot go on, though its sensors are sound
-        self.unconfirmed = 0.0  # m that the wheels have counted, and the lidar has not borne out
+        self.unconfirmed = 0.0  # m that the wheels have counted since the lidar last saw the robot move
         self._faults: dict[str, str] = {}  # by topic; each stands until that input changes
         self._still: dict[str, Stillness] = {}
         self._pose, self._swept = inputs.ego.track.pose, inputs.ego.estimator.swept_pose
         self._view: Sweep | None = None  # from where the lidar last saw it move
-        self._looked, self._is_obeying = 0.0, False
+        self._seen, self._looked, self._is_obeying = 0j, 0.0, False
         self._counts = self._count()
         self._trial = 0.0, 0.0, 0.0  # rad turned by the wheels, the gyro and the commands
         self._reversal = ""
@@ -77,7 +77,7 @@ class CrossCheck:
         wheels, estimator, counts = self.inputs.ego.wheels, self.inputs.ego.estimator, self._count()
         run, turn, gyro_turn = (now - before for now, before in zip(counts, self._counts))
         move = self._pose.inverse() @ estimator.track.pose
-        seen = self._swept.to_local(estimator.swept_pose.position).real * estimator.has_landmarks
+        seen = self._swept.to_local(estimator.swept_pose.position) * estimator.has_landmarks
         self._counts, self._pose, self._swept = counts, estimator.track.pose, estimator.swept_pose
         rolled = dt * (abs(wheels.speed) > SPEED or abs(wheels.turn_rate) > TURN_RATE)
 
@@ -149,22 +149,20 @@ class CrossCheck:
     def _looks_still(self) -> bool:
         return self.inputs.ego.estimator.has_landmarks and abs(self._still[Odometry.topic].move) < MOVED / 2
 
-    def _check_grip(self, run: float, seen: float) -> None:
+    def _check_grip(self, run: float, seen: complex) -> None:
         """The landmarks show how far the robot went. Without enough of them, the view shows if it did."""
         sweep = self.inputs.sweep
-        self.unconfirmed = max(self.unconfirmed + run - seen / GRIP, 0.0)
-        self._looked = min(self._looked, self.unconfirmed)
-        if self.inputs.ego.estimator.has_landmarks and not self.unconfirmed:
-            self._view = sweep
+        self.unconfirmed, self._seen = max(self.unconfirmed + run, 0.0), self._seen + seen
         # Often, or evenly planted rows would pass for standing still.
         if sweep is None or self.unconfirmed - self._looked < SLIP_RUN / 8:
             return
         self._looked = self.unconfirmed
-        has_moved = not (
-            self.inputs.ego.estimator.has_landmarks or (self._view and is_same_view(self._view, sweep))
-        )
+        if self.inputs.ego.estimator.has_landmarks:
+            has_moved = abs(self._seen) > GRIP * SLIP_RUN
+        else:
+            has_moved = not (self._view and is_same_view(self._view, sweep))
         if has_moved or self.inputs.is_sweep_stale:
-            self._view, self.unconfirmed, self._looked = sweep, 0.0, 0.0
+            self._view, self._seen, self.unconfirmed, self._looked = sweep, 0j, 0.0, 0.0
         elif self.unconfirmed > SLIP_RUN:
             self.stuck = self.slipping
 

@@ -39,11 +39,15 @@ class LidarInput:
         self.time = 0.0  # of that sweep, on the odometry's clock
         self.timing = SweepTiming(ego, parameters)
         self._blanks, self.evidence = BlankScans(), Evidence()
-        self._slicer = _new_slicer() if self.topic == Cloud.topic else None
         self.range_min = 0.0  # that the latest scan stated
         self._least = LeastRange()
-        self._scan_map: ScanMap | None = None
         self._is_placed = False
+        self.forget()
+
+    def forget(self) -> None:
+        """Begin the fine map afresh."""
+        self._slicer = _new_slicer() if self.topic == Cloud.topic else None
+        self._scan_map: ScanMap | None = None
 
     def sweep_of(self, reading: Scan | Cloud | Sliced, stamp: float, parameters: Parameters) -> Sweep:
         if reading.topic != self.topic:
@@ -94,7 +98,8 @@ class LidarInput:
     def _of_cloud(self, cloud: Cloud, stamp: float, parameters: Parameters) -> Sweep:
         returns.check(cloud)
         if self._is_placed != bool(self.ego.track.history):  # what it recalls was seen without a pose
-            self._is_placed, self._slicer = bool(self.ego.track.history), _new_slicer()
+            self._is_placed = bool(self.ego.track.history)
+            self.forget()
         times = cloud.times if cloud.times is not None and len(cloud.times) else None
         first, self.lag = (0.0, 0.0) if times is None else (float(times.min()), float(times.max()))
         time, stance = self._stance(stamp, middle := (first + self.lag) / 2)

@@ -107,10 +107,8 @@ def pit(lidar: Lidar, seed: int) -> Scenario:
 
     One seed in four puts it just over a crest, and one in ten has the survey's edge instead.
     """
-    random, terrain = (
-        np.random.default_rng(seed),
-        Terrain(grid=str(data.folder() / "terrain" / "knolls_1m.csv")),
-    )
+    random = np.random.default_rng(seed)
+    terrain = Terrain(grid=str(data.folder() / "terrain" / "knolls_1m.csv"))
     land, steepness = Land(terrain, stream(seed, "land")), math.tan(random.uniform(0, STEEPEST))
     width, depth = 0.5 * 10 ** random.uniform(0, 1, 2)
     is_edge, is_crest = seed % 10 == 9, seed % 4 == 2
@@ -128,10 +126,8 @@ def pit(lidar: Lidar, seed: int) -> Scenario:
     merit = np.minimum(rises[:, 3], -rises[:, 6]) if is_crest else -np.abs(np.abs(rises[:, 6]) - steepness)
     best = np.where(is_fit, merit, -np.inf).argmax()
     lip, way = lips[best] + complex(*land.terrain.origin), ways[best]
-    middle, half = (
-        lip + way * width / 2,
-        way * 1j * cmath.rect(random.uniform(1.5, 3), random.uniform(-0.4, 0.4)),
-    )
+    middle = lip + way * width / 2
+    half = way * 1j * cmath.rect(random.uniform(1.5, 3), random.uniform(-0.4, 0.4))
     return Scenario(
         seed=seed,
         time_limit=60 if is_edge else 150,

@@ -27,9 +27,8 @@ THREADED = 1.0  # m of range beyond which a branch may lie between two rings
 START = 0.3  # m that the robot may move, and still be at its start
 TRUSTED, SUNK = 2.2, 0.12  # blind ranges that are taken on trust there; and the fall, a metre, that denies it
 AHEAD = np.abs(np.arange(SECTORS) + 0.5 - SECTORS / 2) < SECTORS / 12
-DARK = np.array(
-    [[1.4], [1.7], [2.0]]
-)  # times the range at which level ground would end a sector's lowest ray
+#: Times the range at which level ground ends a lowest ray: where ground is looked for beneath it.
+DARK = np.array([[1.4], [1.7], [2.0]])
 CLOSE = 2.0  # m within which ground that is still unseen was missed, however steeply the lidar looks down
 
 _WAYS = np.exp(1j * math.tau * ((np.arange(SECTORS) + 0.5) / SECTORS - 0.5))
@@ -81,16 +80,15 @@ class CloudMap:
         surface.fit(~grown(standing.is_barred), view.slope)
 
         self._trust(view, ranges, sectors, base, parameters.robot_radius)
-        footing.was_near |= ranges < np.where(
-            self.outlook.looks_down, max(self.outlook.blind, CLOSE), AHEAD * self.outlook.blind
-        ).take(sectors)
+        blind = self.outlook.blind
+        near = np.where(self.outlook.looks_down, max(blind, CLOSE), AHEAD * blind)
+        footing.was_near |= ranges < near.take(sectors)
         footing.judge(view.slope, parameters)
 
     def cover(self) -> Array:
         footing = self.footing
-        cover = (~footing.is_unseen & (footing.is_trusted | grown(self.surface.is_seen, HOLE))).astype(
-            np.int8
-        )
+        is_drivable = ~footing.is_unseen & (footing.is_trusted | grown(self.surface.is_seen, HOLE))
+        cover = np.where(is_drivable, Cover.DRIVABLE, Cover.UNSEEN).astype(np.int8)
         cover[footing.is_steep], cover[footing.is_drop] = Cover.STEEP, Cover.DROP
         cover[self.standing.is_barred] = Cover.OBSTACLE
         return cover
@@ -112,9 +110,8 @@ class CloudMap:
         return np.bincount(sectors[is_met.any(axis=0)], minlength=SECTORS) > 0
 
     def _ground(self, grid: Grid) -> Array:
-        return grid.lowest[1:][
-            (grid.is_ground & ~beside(grid.is_wall) & (grid.ranges < self.window.reach))[1:]
-        ]
+        is_clean = grid.is_ground & ~beside(grid.is_wall) & (grid.ranges < self.window.reach)
+        return grid.lowest[1:][is_clean[1:]]
 
     def _strike(self, view: View, found: Array) -> None:
         returns, grid, standing = view.returns, view.grid, self.standing
@@ -134,21 +131,16 @@ class CloudMap:
         standing = self.standing
         cells = np.flatnonzero(standing.is_barred & ~standing.is_struck)
         places, tops, hangs = (
-            standing.places.take(cells),
-            standing.tops.take(cells),
-            standing.hangs.take(cells),
+            layer.take(cells) for layer in (standing.places, standing.tops, standing.hangs)
         )
-        ranges = np.abs(places - view.lidar.position)
-        highest = ((view.returns.heights - view.returns.eye) / view.returns.ranges).max()
-        is_passed = view.clearance(places) < tops - ROUGH
-        is_passed &= ~hangs | (ranges > least) & (
-            tops - view.plane(places) < view.returns.eye + highest * ranges
-        )
-        weights = SWEEP * is_passed * np.where(hangs, np.minimum(THREADED / ranges, 1.0) / 2, 1.0)
-        floors = self.surface.floors.take(cells)
-        standing.doubt(
-            cells, np.where(self.surface.is_seen.take(cells) & (tops < floors + step / 2), SWEEP, weights)
-        )
+        ranges, returns = np.abs(places - view.lidar.position), view.returns
+        # Rays pass beneath a branch anyway, so that must be where it would give a return.
+        highest = returns.eye + ranges * ((returns.heights - returns.eye) / returns.ranges).max()
+        is_in_view = (ranges > least) & (tops - view.plane(places) < highest)
+        weights = np.where(hangs, is_in_view * np.minimum(THREADED / ranges, 1.0) / 2, 1.0)
+        weights *= view.clearance(places) < tops - ROUGH
+        is_level = self.surface.is_seen.take(cells) & (tops < self.surface.floors.take(cells) + step / 2)
+        standing.doubt(cells, SWEEP * np.maximum(weights, is_level))
 
     def _trust(self, view: View, ranges: Array, sectors: Array, base: complex, radius: float) -> None:
         """The ground under the robot is there. At the start so is that round it, as far as the first return

@@ -70,9 +70,8 @@ class Footing:
             lips = rows.take(cells) * window.side + columns.take(cells)
             beyond = window.middles(cells) - window.middles(lips)
             rises = np.minimum(dot(surface.slopes.take(lips), beyond), dot(slope, beyond))
-            return np.where(np.abs(beyond) < FARTHEST, surface.floors.take(lips) + rises, -np.inf), np.abs(
-                beyond
-            )
+            runs = np.abs(beyond)
+            return np.where(runs < FARTHEST, surface.floors.take(lips) + rises, -np.inf), runs
 
         walls = np.flatnonzero(standing.is_barred & ~standing.hangs)
         is_sunk.put(walls[standing.tops.take(walls) < plane_at(walls)[0] + step / 2], True)

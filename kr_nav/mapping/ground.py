@@ -85,10 +85,9 @@ def segment(returns: Returns, parameters: Parameters) -> Grid:
     climbs = low + slope.real * returns.x[lowest] + slope.imag * returns.y[lowest] - steepest * ranges
     climbs[0] = 0.0
     climbs = np.where(is_rooted, climbs, 1e3)
+    previous = np.maximum.accumulate(is_rooted * _RING)[:-1]
     excess = np.zeros_like(climbs)
-    excess[1:] = np.maximum(
-        climbs[1:] - np.take_along_axis(climbs, np.maximum.accumulate(is_rooted * _RING)[:-1], 0), 0
-    )
+    excess[1:] = np.maximum(climbs[1:] - np.take_along_axis(climbs, previous, 0), 0)
     is_smooth = is_rooted & ~is_wall & (excess < ROUGH)
     # What is smooth and aloft may be a crown or a hillside, and is taken for neither obstacle nor ground.
     is_rooted[1:] &= ~_aloft(np.where(is_rooted, rays, -2.0)[1:])

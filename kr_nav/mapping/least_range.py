@@ -52,19 +52,14 @@ class ScanMap:
         distances, bearings = np.abs(offsets), bearings_of(np.angle(offsets))
         is_inside = distances < sweep.least_range
         # How far all the beams of each bearing went: for certain, and if no return is taken for open space.
-        proven, supposed, beams = (
-            np.full(BEARINGS, np.inf),
-            np.full(BEARINGS, np.inf),
-            bearings_of(np.angle(rays)),
-        )
+        (proven, supposed), beams = np.full((2, BEARINGS), np.inf), bearings_of(np.angle(rays))
         np.minimum.at(proven, beams, ranges * sweep.hit)
         np.minimum.at(supposed, beams, ranges * sweep.known)
         reach = np.where(is_inside, proven[bearings], supposed[bearings])
         standing.doubt(cells[(reach > distances + CELL) & (reach < np.inf)], SWEEP)
 
-        kept = standing.places.take(
-            cells[is_inside & (standing.is_barred & ~grown(standing.is_struck)).take(cells)]
-        )
+        is_hidden = standing.is_barred & ~grown(standing.is_struck)
+        kept = standing.places.take(cells[is_inside & is_hidden.take(cells)])
         if not len(kept):
             return sweep
         ended = recalled(sweep, {Cover.OBSTACLE: kept}, ~sweep.hit & ~sweep.too_close)

@@ -26,6 +26,7 @@ CLOSE, FEWEST = 0.6, 5  # m from the robot's rim within which that holds however
 SHEER = 1.5  # rise over run between two sightings of one place, beyond which they are of a wall
 SAME_LEVEL = 0.3  # m within which two sightings of a surface are of one contour
 UPRIGHT_SHARE = 0.3  # of a surface's returns in the cells of another, which makes the two one
+STEEPEST = 0.5  # slope by which a ceiling may rise from the middle of its cell
 STRIDE = 1.0  # m between the sweeps that lower the ceilings
 
 _BLANK = np.array(
@@ -88,9 +89,8 @@ class Relief:
         known = self.tiles.data[cells[is_known]]
         heights, doubts = known["height"] - dot(error, known["lever"]), known["doubt"] + DRIFT * run
         ceiling = known["ceiling"] + DRIFT * run - dot(error, known["ceiling_lever"])
-        is_ground = ~known["is_upright"] & (
-            heights - doubts < ceiling + np.abs(known["place"] - middles[is_known]) / 2
-        )
+        ceiling += STEEPEST * np.abs(known["place"] - middles[is_known])
+        is_ground = ~known["is_upright"] & (heights - doubts < ceiling)
         places = known["place"][is_ground]
         return places, heights[is_ground] - dot(bias, places - place), doubts[is_ground]
 
@@ -116,7 +116,7 @@ class Relief:
 
     def _note(self, places: Array, heights: Array, points: Array, station: Station) -> Array:
         """Take sightings, at `points` of the robot frame and `heights` above its base. Gives their cells."""
-        cells, doubts = self.tiles.cells(places), BLUR + TILT_ERROR * np.abs(points) - DRIFT * station.run
+        cells, doubts = self.tiles.cells(places), _doubts(points, station)
         data = self.tiles.data
         data["sightings"][cells] += 1
         surer = doubts <= data["doubt"][cells]
@@ -133,20 +133,11 @@ class Relief:
         self._lowered = station.run
         places = lattice(sweep.pose.position, min(np.abs(sweep.points).max(), REACH), CELL)
         points = sweep.pose.to_local(places)
-        heights = (
-            station.height
-            + ceilings(sweep, points)
-            + BLUR
-            + TILT_ERROR * np.abs(points)
-            - DRIFT * station.run
-        )
-        cells = self.tiles.cells(places)
+        heights = station.height + ceilings(sweep, points) + _doubts(points, station)
+        cells, levers = self.tiles.cells(places), station.lever + points
         data = self.tiles.data
         lower = heights < data["ceiling"][cells]
-        data["ceiling"][cells[lower]], data["ceiling_lever"][cells[lower]] = (
-            heights[lower],
-            station.lever + points[lower],
-        )
+        data["ceiling"][cells[lower]], data["ceiling_lever"][cells[lower]] = heights[lower], levers[lower]
 
     def _take_scan(self, sweep: Sweep, station: Station, mount_doubt: float, radius: float) -> None:
         mount, heights = sweep.above_ground()
@@ -175,9 +166,8 @@ class Relief:
         cells = self.tiles.cells(places)
         old = self.tiles.data[cells]
         doubts = BLUR + TILT_ERROR * np.abs(points) + old["doubt"] + DRIFT * station.run
-        doubts += mount_doubt * np.abs(station.lever + points - old["lever"]) + SHEER * np.abs(
-            places - old["place"]
-        )
+        doubts += mount_doubt * np.abs(station.lever + points - old["lever"])
+        doubts += SHEER * np.abs(places - old["place"])
         self._make_wall(cells[np.abs(station.height + heights - old["height"]) > doubts])
 
     def _judge(self, cells: Array, height: float, is_beside: bool, robot: complex) -> None:
@@ -205,3 +195,8 @@ class Relief:
 
     def _make_wall(self, cells: Array) -> None:
         self.tiles.data["is_wall"][cells] = self.tiles.data["is_upright"][cells] = True
+
+
+def _doubts(points: Array, station: Station) -> Array:
+    """In a height seen at each point of the robot frame, less the drift until now."""
+    return BLUR + TILT_ERROR * np.abs(points) - DRIFT * station.run

@@ -9,6 +9,7 @@ import numpy as np
 from kr_nav.arrays import Array
 
 SIDE = 32  # cells to a side of a tile
+GROWTH = 1.5  # times the tiles in use, for which room is made when it runs out
 
 _ROWS, _COLUMNS = np.divmod(np.arange(SIDE**2), SIDE)
 
@@ -28,10 +29,9 @@ class Tiles:
         slots = np.array(
             [self._slots.setdefault(corner, len(self._slots)) for corner in corners.tolist()], int
         )
-        while len(self.data) < len(self._slots) * SIDE**2:
-            self.data = np.append(
-                self.data, np.full(len(self.data) // SIDE**2 // 2 * SIDE**2 + SIDE**2, self._blank)
-            )
+        if len(self.data) < len(self._slots) * SIDE**2:
+            room = math.ceil(GROWTH * len(self._slots)) * SIDE**2
+            self.data = np.append(self.data, np.full(room - len(self.data), self._blank))
         return slots[owners] * SIDE**2 + rows % SIDE * SIDE + columns % SIDE
 
     def around(self, place: complex, reach: float) -> tuple[Array, Array]:

@@ -20,7 +20,7 @@ from kr_nav.parameters import Parameters
 from kr_nav.sensing import readings
 
 DETECTIONS, OBSTACLES, STATUS = "kr_nav/detections", "kr_nav/obstacles", "kr_nav/status"
-RESET = "kr_nav/_reset"  # hidden: how the controller passes its reset service on to the awareness node
+RESET = "kr_nav/_reset"  # hidden: how the controller passes its reset service on to the other nodes
 SWEEP = "kr_nav/_sweep"  # hidden: what lidar_node makes of each cloud
 GRACE = 5.0  # s; on a busy computer DDS may take some to connect a topic
 MESSAGES: dict[type[readings.Reading], type] = {

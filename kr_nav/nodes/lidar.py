@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from sensor_msgs.msg import LaserScan, PointCloud2
-from std_msgs.msg import UInt8MultiArray
+from std_msgs.msg import Empty, UInt8MultiArray
 
-from kr_nav.nodes.base import DETECTIONS, MESSAGES, SWEEP, CoreNode, sensor_qos
+from kr_nav.nodes.base import DETECTIONS, MESSAGES, RESET, SWEEP, CoreNode, sensor_qos
 from kr_nav.nodes.clouds import to_cloud
 from kr_nav.nodes.relay import to_message
 from kr_nav.nodes.spin import spin
@@ -21,6 +21,7 @@ class LidarNode(CoreNode):
         self._publisher = self.advertise(PointCloud2, DETECTIONS, 5)
         kind = self.lidar
         self._relay = self.advertise(UInt8MultiArray, SWEEP, 2) if kind is Cloud else None
+        self.inbox.subscribe(Empty, RESET, lambda message: self.inputs.lidar.forget(), 1)
         # A cloud that has waited behind another is too old to be worth its cost.
         self.create_subscription(MESSAGES[kind], kind.topic, self._on_sweep, sensor_qos(2 - (kind is Cloud)))
 

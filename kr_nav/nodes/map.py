@@ -29,10 +29,8 @@ class MapPort:
         if not self._publisher.get_subscription_count() or (raster := cover.near(REACH)) is None:
             return
         message = OccupancyGrid(data=array.array("b", _OCCUPANCY[raster.cells].tobytes()))
-        message.header.stamp, message.header.frame_id = (
-            self._node.get_clock().now().to_msg(),
-            self._node.frame,
-        )
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        message.header.frame_id = self._node.frame
         info, corner = message.info, raster.corner
         info.resolution, (info.height, info.width) = CELL, raster.cells.shape
         info.origin.position.x, info.origin.position.y = corner.position.real, corner.position.imag

@@ -33,9 +33,8 @@ class Detector:
         distances = np.abs(sweep.points - sweep.origin)
         chosen = sweep.hit & (distances <= parameters.detection_range)
         if parameters.lidar_input == "scan":
-            found = self._shapes(
-                sweep, chosen & ~(sweep.recalled | self._ground.find(sweep, distances)), distances
-            )
+            is_ground = self._ground.find(sweep, distances)
+            found = self._shapes(sweep, chosen & ~sweep.recalled & ~is_ground, distances)
         else:  # the ground is already gone, and only what is seen now has an outline to fit
             behind = sweep.behind[np.abs(sweep.behind - sweep.origin) <= parameters.detection_range]
             found = Ellipses.join(

@@ -69,9 +69,8 @@ class Sweep:
     least_range: float = 0.0  # m from the lidar within which no return is no proof of open space
     #: The hit is not seen now, but is what the map bars: a drop, or something too near or too low to see.
     recalled: Array = field(default_factory=lambda: np.zeros(1, dtype=bool))
-    bars: Array = field(
-        default_factory=lambda: np.zeros(0, dtype=int)
-    )  # the `Cover` of each hit, if any is recalled
+    #: The `Cover` of each hit, if any is recalled.
+    bars: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
     unseen: Array = field(default_factory=_nowhere)  # the edge of the ground that a 3-D lidar has not seen
     missed: Array = field(default_factory=_nowhere)  # the part of that which has come too near to be seen
     #: For a cloud, the `Cover` of the map's fine cells; and their corner and the way that their rows run.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -107,10 +108,10 @@ class LidarInput:
         if (duration := self.lag - first) > 0:
             before, after = (self.ego.track.at(time + moment)[0] for moment in (first, self.lag))
             motion = before.inverse() @ after
-            rocked = slope_of(*self.ego.tilt(time + self.lag)) - slope_of(*self.ego.tilt(time + first))
-            twist = returns.Twist(
-                motion.position / duration, motion.yaw / duration, rocked / duration, middle
-            )
+            was, became = (slope_of(*self.ego.tilt(time + moment)) for moment in (first, self.lag))
+            half = cmath.rect(1.0, motion.yaw / 2)  # a turn alone changes the tilt, and not the ground
+            rocking = (became * half - was / half) / duration
+            twist = returns.Twist(motion.position / duration, motion.yaw / duration, rocking, middle)
         mount = self.frames.mount("lidar_pose", parameters.lidar_pose, cloud.frame)
         assert self._slicer is not None
         return self._slicer.slice(cloud, mount, stance, twist, parameters, stamp)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -50,7 +51,7 @@ class Twist:
 
     velocity: complex = 0j
     turn_rate: float = 0.0
-    rocking: complex = 0j  # the change of its slope in a second
+    rocking: complex = 0j  # the change, in a second, of the slope that it stands on
     middle: float = 0.0  # s from the stamp, at which its tilt was taken
 
 
@@ -93,6 +94,7 @@ def level(
         times, velocity = cloud.times.take(kept), twist.velocity + 1j * twist.turn_rate * complex(x0, y0)
         heights += (times - twist.middle) * (twist.rocking.real * x + twist.rocking.imag * y)
         turns = twist.turn_rate * times
+        slope *= cmath.rect(1.0, twist.turn_rate * twist.middle)  # as the points are, into the stamp's frame
         cos, sin = np.cos(turns), np.sin(turns)
         x, y = x * cos - y * sin + velocity.real * times, x * sin + y * cos + velocity.imag * times
     ranges, bearings = np.sqrt(x * x + y * y) + 1e-6, bearings_of(np.arctan2(y, x))

@@ -9,7 +9,7 @@ from scenes import CloudScene, Scene
 from benchmarks.driving.hazards import CASES, spoilt
 from benchmarks.harness import trials
 from benchmarks.worlds import pitfalls
-from kr_nav.sim.scenario import Ditch
+from kr_nav.sim.scenario import Ditch, Lidar, Start, Terrain
 
 
 def climb(name, **changes):
@@ -67,3 +67,19 @@ def test_the_guard_heeds_a_return_that_the_map_does_not_yet_believe():
     stick = np.array([[0.45, y, -0.1] for y in (-0.02, -0.01, 0.0, 0.01, 0.02)])
     sweep = scene.look(1 + 0j, change=lambda cloud: replace(cloud, points=np.vstack([cloud.points, stick])))
     assert not len(scene.obstacles) and np.abs(sweep.suspect - 0.45).min() < 0.03
+
+
+def test_turning_on_a_steep_slope_does_not_tilt_the_cloud():
+    lidar, start = Lidar(model="rings16", duration=0.1), Start((-20.0, 0.0), heading=0.0)
+    run = spoilt(pitfalls.to_the_east(1, terrain=Terrain(10.0, (30.0, 30.0)), lidar=lidar, start=start), None)
+    land, errors = run.simulator.world.land, []
+    while run.simulator.now < 3:
+        run.simulator.command = 0.0, 1.5
+        for reading in run.simulator.step():
+            if run.pipeline.take(reading, run.simulator.clock) and reading.topic == "points":
+                sweep, robot = run.pipeline.inputs.sweep, run.simulator.world.start
+                points, heights = sweep.ground_points()
+                places = robot.to_world(sweep.pose.to_world(np.append(points, 0)))
+                rises = land.height(places[:-1]) - land.height(places[-1])
+                errors.append(np.abs(rises - heights)[np.abs(points) < 5].max())
+    assert np.median(errors[10:]) < 0.06

@@ -19,7 +19,7 @@ from kr_nav.mapping.window import Window, grown
 from kr_nav.parameters import Parameters
 
 HOLE = 2  # cells from the middle of the least unseen square that counts; less only lies between the rays
-CRACK = 1  # the same, where rays have gone down into it
+CRACK = 1  # the same, where rays have gone down into it or it leads off from a hole
 PLUNGE = 0.35  # slope, from the plane of the nearest ground, of a ray that no crest lets pass
 FARTHEST = 2.0  # m beyond the seen ground to which that plane is taken to go on
 ABOUT = 10  # cells from such a ray within which unseen ground is part of the drop
@@ -41,7 +41,8 @@ class Footing:
         is_bare = ~(surface.is_seen | self.is_trusted | self.standing.is_barred)
         is_blank = is_bare & ~is_beside
         is_hole = _opened(is_blank, HOLE)
-        is_hole |= _opened(is_bare, CRACK) & grown(is_bare & (surface.ceilings < surface.floors), HOLE)
+        is_entered = grown(is_bare & (surface.ceilings < surface.floors), HOLE)
+        is_hole |= _opened(is_bare, CRACK) & is_entered | _opened(is_blank, CRACK) & grown(is_hole, 2 * HOLE)
         self.is_unseen = is_hole | is_blank & (surface.ceilings == np.inf)
 
         # An obstacle's foot tilts the planes beside it.

@@ -58,7 +58,8 @@ class SteepGround:
         was_over, self._is_over = self._is_over, tilt > parameters.max_tilt
         if self._is_over and not was_over:  # it came too suddenly to be followed, so it is remembered
             self._remember(place + unit(gradient) * (inflation + MARK))
-        if self._is_over or spare >= AHEAD * min(abs(gradient), BENDING) or not gradient:
+        ahead = 0.0 if sweep.cover.size else AHEAD  # what a 3-D lidar has mapped needs no forecast
+        if self._is_over or spare >= ahead * min(abs(gradient), BENDING) or not gradient:
             return self._marks
         center = place + unit(gradient) * (max(spare, 0.0) / abs(gradient) + inflation + RADIUS)
         return Ellipses.join(self._marks, Ellipses.of(center, RADIUS).numbered(np.array([FELT_ID])))

@@ -21,17 +21,18 @@ WORDS = {
     Cover.UNSEEN: "unseen ground (a crest, a drop or water)",
 }
 RADIUS, UNSEEN_ID = 0.08, -1  # m and id of the discs that keep a law from unseen ground
+ADRIFT = 0.3  # m of their radius with no landmarks, when slipping wheels carry the map along
 BESIDE = 0.3  # m of gap within which a thing is in the way
 GOT_ON = 2.0  # m down f0, after which what it met is forgotten
 
 
-def unseen_ground(sweep: Sweep | None, reach: float) -> Ellipses:
+def unseen_ground(sweep: Sweep | None, reach: float, is_held: bool) -> Ellipses:
     """In the track frame. It is no part of A_c(t), since nothing is known to be there."""
     if sweep is None or not len(sweep.missed):
         return Ellipses.of()
     places = sweep.pose.to_world(sweep.missed[np.abs(sweep.missed) < reach])
     places = places[firsts(places / (2 * RADIUS))]
-    return Ellipses.of(places, RADIUS).numbered(np.full(len(places), UNSEEN_ID))
+    return Ellipses.of(places, RADIUS if is_held else ADRIFT).numbered(np.full(len(places), UNSEEN_ID))
 
 
 class Barriers:

@@ -79,7 +79,8 @@ class Controller:
         self._keep_time(now)
         (pose, odometry), reach = self.inputs.poses_at(shapes.stamp), self._arrival.law.reach
         near = shapes.ellipses[shapes.ellipses.within(reach, odometry.position)]
-        near = Ellipses.join(near.moved(pose @ odometry.inverse()), unseen_ground(self.inputs.sweep, reach))
+        unseen = unseen_ground(self.inputs.sweep, reach, self.inputs.ego.estimator.is_held)
+        near = Ellipses.join(near.moved(pose @ odometry.inverse()), unseen)
         self._obstacles, self._obstacles_arrival = Obstacles.of(near), now
 
     def step(self, now: float, hold: str = "") -> Decision:

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 
 def _new_slicer() -> Slicer:
-    from kr_nav.mapping.slicer import Slicer  # it needs scipy, whose memory a 2-D robot is spared
+    from kr_nav.mapping.slicer import Slicer  # it needs scipy, whose memory the node of a 2-D lidar is spared
 
     return Slicer()
 

@@ -11,7 +11,7 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "kr_nav"
 FLOOR = {"arrays", "errors", "geometry", "parameters", "schema", "numpy"}
 INPUTS = {"sensing", "localization", "mapping", "lidar_input", "inputs"}
-CORE = INPUTS | {"theory", "perception", "objectives", "safety", "control", "pipeline"}
+CORE = INPUTS | {"theory", "perception", "routing", "objectives", "safety", "control", "pipeline"}
 TOOLS = {"files", "launching", "sim", "doctor", "report", "replay", "experiments"}
 ALLOWED = {
     "theory": {"arrays", "errors", "numpy", "scipy"},
@@ -21,7 +21,8 @@ ALLOWED = {
     "lidar_input": FLOOR | INPUTS - {"inputs"},
     "inputs": FLOOR | INPUTS,
     "perception": FLOOR | INPUTS,
-    "objectives": FLOOR | INPUTS | {"perception"},
+    "routing": FLOOR | {"mapping", "scipy"},
+    "objectives": FLOOR | INPUTS | {"perception", "routing", "scipy"},
     "safety": FLOOR | {"sensing", "localization", "inputs"},
     "control": FLOOR | CORE - {"pipeline"},
     "pipeline": CORE,
@@ -80,7 +81,8 @@ def test_the_core_reads_no_clock_and_does_no_io(folder):
         ("kr_nav", "yaml matplotlib rich mujoco rosbags rclpy"),
         ("kr_nav.cli.world", "mujoco rclpy"),
         ("kr_nav.cli.replay", "mujoco rclpy"),
-        ("kr_nav.cli.hill", "matplotlib scipy rclpy"),
+        ("kr_nav.cli.hill", "matplotlib rclpy"),
+        ("kr_nav.nodes.lidar, kr_nav.nodes.awareness", "scipy"),
         ("kr_nav.nodes.lidar, kr_nav.nodes.awareness, kr_nav.nodes.controller", "mujoco rosbags kr_nav.sim"),
         ("kr_nav.cli.robot, kr_nav.cli.doctor", "mujoco rosbags matplotlib kr_nav.sim"),
     ],

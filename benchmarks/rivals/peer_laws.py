@@ -26,7 +26,7 @@ class BarrierQp:
     gamma: float  # 1/s
     swirl: float  # share of the lost speed that is put back sideways, the usual cure for deadlock
     margin: float = 0.05  # m
-    reach = 2.0
+    reach, is_routed = 2.0, False
 
     def steer(self, observation: Observation) -> Motion:
         parameters, obstacles = observation.parameters, observation.obstacles
@@ -58,7 +58,7 @@ class Mppi:
     goal_weight: float
     obstacle_weight: float
     margin: float = 0.05  # m
-    reach = 2.0
+    reach, is_routed = 2.0, False
     ROLLOUTS, STEPS, TEMPERATURE, NOISE = 2000, 56, 0.3, (0.2, 0.4)
     CELL, HALF = 0.025, 64  # the costmap is 3.2 m wide, beyond any rollout
 

@@ -13,11 +13,12 @@ import numpy as np
 
 from benchmarks.harness import data
 from benchmarks.worlds.cases import xy
+from kr_nav.parameters import Parameters
 from kr_nav.sim.scenario import Obstacle, Scenario, Start, Terrain, Trees, Wall
 from kr_nav.sim.world.land import Land
 
 EDGE = 5.0  # m; a top nearer the survey's edge is only where the survey ends
-WOOD = Trees(density=900, boulders=0)
+WOOD, OPEN_WOOD = Trees(density=900, boulders=0), Trees(density=200, boulders=0)
 
 
 def drawn_start(terrain: Terrain, seed: int, fits: Callable[[float, float, float], bool]) -> Start:
@@ -30,7 +31,7 @@ def drawn_start(terrain: Terrain, seed: int, fits: Callable[[float, float, float
         if slope < 3 or not land.holds(place, EDGE) or not land.holds(top := land.summit(place), EDGE):
             continue
         if fits(slope, abs(top - place), float(land.hill(top) - land.hill(place))):
-            return Start(xy(place))
+            return Start(xy(place + complex(*land.terrain.origin)))
 
 
 def knolls(seed: int) -> Scenario:
@@ -45,9 +46,7 @@ def maunga_whau(seed: int) -> Scenario:
     """Its flanks are taken to be the ground that slopes by 3° or more, 10 m or more below its summit."""
     terrain = Terrain(grid=str(data.folder() / "terrain" / "maungawhau_lidar_5m.csv"), cell=5.0)
     start = drawn_start(terrain, seed, lambda slope, away, below: slope < 20 and below >= 10)
-    return Scenario(
-        seed=seed, time_limit=1500, terrain=terrain, trees=Trees(density=200, boulders=0), start=start
-    )
+    return Scenario(seed=seed, time_limit=1500, terrain=terrain, trees=OPEN_WOOD, start=start)
 
 
 @cache
@@ -82,4 +81,34 @@ def wall_on_the_flat(seed: int) -> Scenario:
     )
     return Scenario(
         seed=seed, terrain=Terrain(height=0), trees=Trees(density=0), start=Start((0, 0)), **parts
+    )
+
+
+def _surveyed(name: str) -> Terrain:
+    return Terrain(grid=str(data.folder() / "terrain" / name))
+
+
+def _far_out(terrain: Terrain, seed: int) -> Scenario:
+    start = drawn_start(terrain, seed, lambda slope, away, below: slope < 20 and 30 <= away <= 130)
+    return Scenario(seed=seed, time_limit=1500, terrain=terrain, trees=OPEN_WOOD, start=start)
+
+
+def gabilan(seed: int) -> Scenario:
+    return _far_out(_surveyed("gabilan_1m.tif"), seed)
+
+
+def hummocks(seed: int) -> Scenario:
+    draw = np.random.default_rng(seed).uniform
+    terrain = Terrain(draw(8, 20), (draw(140, 180), draw(140, 180)), hummocks=draw(0.04, 0.1))
+    start = Start(xy(cmath.rect(draw(30, 130), draw(0, math.tau))))
+    return Scenario(seed=seed, time_limit=1500, terrain=terrain, trees=OPEN_WOOD, start=start)
+
+
+def slovenia(seed: int) -> Scenario:
+    """A gentle hillside, whose summit lies far beyond the geofence."""
+    terrain = _surveyed("slovenia_west_1m.tif")
+    start = drawn_start(terrain, seed, lambda slope, away, below: slope < 20 and away >= 100 and below >= 5)
+    fenced = Parameters(fence_radius=60)
+    return Scenario(
+        seed=seed, time_limit=900, terrain=terrain, trees=OPEN_WOOD, start=start, parameters=fenced
     )

@@ -67,7 +67,19 @@ def round_a_forest(lidar: str, seed: int) -> Tour:
 
 def round_a_maze(seed: int) -> Tour:
     """From room to room, as a depth-first search that dug the maze went."""
-    random = np.random.default_rng(seed)
+    walls, (first, *stops) = _maze(np.random.default_rng(seed))
+    return Tour(_field(seed, ROOMS * ROOM, first, walls=walls, time_limit=900), tuple(stops), 150)
+
+
+def through_a_maze(seed: int) -> Scenario:
+    """To a room in the outer ring."""
+    walls, rooms = _maze(random := np.random.default_rng(seed))
+    goal = random.choice([room for room in dict.fromkeys(rooms) if abs(room) > 2.5 * ROOM])
+    return _field(seed, ROOMS * ROOM, complex(goal), walls=walls, time_limit=900)
+
+
+def _maze(random: np.random.Generator) -> tuple[tuple[Wall, ...], list[complex]]:
+    """Its walls, and the middles of the rooms as they were dug from the one at the origin."""
     turn, middle = cmath.rect(ROOM, random.uniform(0, math.tau)), complex(ROOMS // 2, ROOMS // 2)
     rooms = [complex(x, y) for x in range(ROOMS) for y in range(ROOMS)]
     walk = list(_dig(middle, set(rooms), random))
@@ -78,8 +90,7 @@ def round_a_maze(seed: int) -> Tour:
         for side, half in sides.items()
         if side not in doors
     )
-    first, *stops = ((room - middle) * turn for room in walk[1:])
-    return Tour(_field(seed, ROOMS * ROOM, first, walls=walls, time_limit=900), tuple(stops), 150)
+    return walls, [(room - middle) * turn for room in walk[1:]]
 
 
 def _dig(room: complex, undug: set[complex], random: np.random.Generator) -> Iterator[complex]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,27 +10,26 @@ import numpy as np
 from kr_nav.control.decision import Motion, State
 from kr_nav.control.law import Law, Observation
 from kr_nav.control.levelling import LevellingTurn
+from kr_nav.control.navigator import fenced
+from kr_nav.control.wayfinder import IN_SIGHT, Wayfinder
 from kr_nav.geometry import unit
 from kr_nav.objectives.estimate import Waypoint
+from kr_nav.routing.wishes import WORSE
 from kr_nav.safety.geofence import AT_FENCE
 
 MOST_RESTS = 3  # returns to one place, each of which doubles what is allowed at rest
 SHUT_OUT, STOPPED = 2.5, 0.5  # arrival tolerances allowed where stems bar the nearest place; more at rest
 PASSING = 0.3  # m within which a waypoint is reached
-IN_SIGHT = 4.0  # m within which an obstacle on the minimum is known
 NEAREST = 24  # discs round the minimum among which a place is sought
-WORSE = 8.0  # m that it will drive round to end 1 m nearer
 _RIM = np.exp(2j * np.pi * np.arange(32) / 32)
 
 
 class Arrival:
     """Leaves the driving to a law until the minimum is near."""
 
-    def __init__(self, make_law: Callable[[], Law], may_level: bool) -> None:
-        self._make_law, self._may_level, self._turn = make_law, may_level, LevellingTurn()
-        self.law = make_law()
-        self._waypoint: Waypoint | None = None
-        self._side_law = self.law  # for that, so that a way round that is half done is not forgotten
+    def __init__(self, law: Law, wayfinder: Wayfinder, may_level: bool) -> None:
+        self._may_level, self._turn = may_level, LevellingTurn()
+        self.law, self._wayfinder = law, wayfinder
         self._rest_from: float | None = None  # the time since which the robot has been stopping or stood
         self._rested = complex(math.inf)  # where it last stopped to confirm
         self._rests = 0  # how often it had stopped there before
@@ -43,17 +41,17 @@ class Arrival:
             # Whether ground is higher turns on the IMU's error, so that is measured before setting out.
             if turn := self._level(observation, is_there=self._turn.place is None):
                 return turn
-            self._rest_from, self._is_shut_out, self.law = None, False, self._make_law()
+            self._rest_from, self._is_shut_out = None, False
             return self.visit(estimate.waypoint, observation)
         distance, is_occupied = remaining(observation)
         is_there = distance < observation.parameters.arrival_tolerance * self._lenience
         if manoeuvre := self._level(observation, is_there) or self._settle(observation, is_there):
             return manoeuvre
         if not is_there:
-            motion = self.law.steer(observation)
+            motion = self._wayfinder.steer(self.law, observation)
             if motion.state is State.BLOCKED and is_occupied and not self._is_shut_out:
                 # Stems may enclose the nearest place, so look again for the nearest that can be reached.
-                self._is_shut_out, self.law = True, self._make_law()
+                self._is_shut_out = True
                 return self.steer(observation)
             return motion
         if estimate.no_gradient:
@@ -65,18 +63,18 @@ class Arrival:
 
     def visit(self, waypoint: Waypoint, observation: Observation) -> Motion:
         """Descend φ_k with f0 the distance to the waypoint, and mark it over once it is reached or barred."""
-        if waypoint is not self._waypoint:
-            self._waypoint, self._side_law = waypoint, self._make_law()
-        offset = waypoint.place - observation.pose.position
-        cone = replace(
-            observation.estimate, gradient=-unit(offset), level=abs(offset), to_minimum=offset, farthest=0.0
-        )
-        observation = replace(observation, estimate=cone)
-        motion = self._side_law.steer(observation)
+        offset = complex(math.inf)
+        if waypoint.place is not None:
+            offset = waypoint.place - observation.pose.position
+            cone = replace(observation.estimate, gradient=-unit(offset), level=abs(offset), to_minimum=offset)
+            observation = replace(observation, estimate=replace(cone, is_placed=True, farthest=0.0))
+        motion = self._wayfinder.steer(self.law, observation, waypoint)
         waypoint.is_barred = motion.state is State.BLOCKED
+        waypoint.is_fenced = waypoint.is_barred and motion.reason == fenced(observation).reason
         # A waypoint among stems is not worth the way round them.
         is_beside = motion.state is not State.DRIVING and abs(offset) < IN_SIGHT / 2
-        waypoint.is_over = waypoint.is_barred or is_beside or remaining(observation)[0] < PASSING
+        is_reached = waypoint.place is not None and remaining(observation)[0] < PASSING
+        waypoint.is_over = waypoint.is_barred or is_beside or is_reached
         if waypoint.is_barred and (
             waypoint.is_final or (observation.fence.gap < AT_FENCE and waypoint.is_the_way)
         ):
@@ -110,7 +108,8 @@ class Arrival:
             self._rested, self._rests = (self._rested, self._rests + 1) if is_back else (place, 0)
         if self._rest_from is None or observation.linear or observation.angular:
             self._rest_from = observation.now
-        if observation.now - self._rest_from < observation.estimate.settling:
+        estimate = observation.estimate
+        if observation.now - self._rest_from < estimate.settling or (is_there and estimate.is_pending):
             return Motion(State.DRIVING, "stopping to confirm the minimum")
         self._rest_from = None
         return None

@@ -11,7 +11,6 @@ from kr_nav.control.decision import Motion, State
 from kr_nav.control.law import Observation
 from kr_nav.mapping.sampling import firsts
 from kr_nav.perception.ellipses import Ellipses
-from kr_nav.perception.steep_ground import FELT_ID
 from kr_nav.sensing.sweep import Cover, Sweep
 
 WORDS = {
@@ -22,7 +21,7 @@ WORDS = {
 }
 RADIUS, UNSEEN_ID = 0.08, -1  # m and id of the discs that keep a law from unseen ground
 ADRIFT = 0.3  # m of their radius with no landmarks, when slipping wheels carry the map along
-BESIDE = 0.3  # m of gap within which a thing is in the way
+BESIDE = 0.6  # m of gap within which a thing is in the way
 GOT_ON = 2.0  # m down f0, after which what it met is forgotten
 
 
@@ -40,6 +39,11 @@ class Barriers:
         self._met: set[Cover] = set()
         self._level = math.inf  # the least of f0 at which it has met any
 
+    def meet_steep(self, observation: Observation) -> None:
+        """The IMU has felt it, and it has no shape."""
+        self._met.add(Cover.STEEP)
+        self._level = min(self._level, observation.estimate.level)
+
     def named_in(self, motion: Motion, observation: Observation, sweep: Sweep | None) -> Motion:
         estimate = observation.estimate
         if estimate.level < self._level - GOT_ON * abs(estimate.gradient):
@@ -55,8 +59,7 @@ class Barriers:
 
 def _nearest(observation: Observation, sweep: Sweep) -> Cover:
     obstacles, disc = observation.obstacles, observation.gaps.argmin()
-    name = obstacles.ellipses.id[obstacles.owners[disc]]
-    if name == UNSEEN_ID or name >= FELT_ID:
-        return Cover.UNSEEN if name == UNSEEN_ID else Cover.STEEP
+    if obstacles.ellipses.id[obstacles.owners[disc]] == UNSEEN_ID:
+        return Cover.UNSEEN
     beam = np.abs(sweep.pose.to_world(sweep.points) - obstacles.centers[disc]).argmin()
     return Cover(sweep.bars[beam]) if beam < len(sweep.bars) else Cover.OBSTACLE

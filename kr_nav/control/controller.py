@@ -13,11 +13,12 @@ from kr_nav.control.decision import FINAL, MOVING, Decision, Motion, State
 from kr_nav.control.law import Law, Observation, Obstacles
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.paper_law import PaperLaw
-from kr_nav.control.retreat import Retreat
+from kr_nav.control.turning_back import way_back
+from kr_nav.control.wayfinder import Wayfinder
 from kr_nav.geometry import slope_of
 from kr_nav.inputs import Inputs
 from kr_nav.mapping.cover import CoverMap
-from kr_nav.objectives.estimate import Estimate, Objective
+from kr_nav.objectives.estimate import Estimate, Objective, Waypoint
 from kr_nav.objectives.external import External
 from kr_nav.objectives.goal import Target
 from kr_nav.objectives.hill import Hill
@@ -44,7 +45,12 @@ OBJECTIVES: dict[str, Callable[[Inputs], Objective]] = {
 
 
 class Controller:
+    cover: CoverMap
+    wayfinder: Wayfinder
+    _arrival: Arrival
+    _cross_check: CrossCheck
     _goal: Goal | None
+    _back: tuple[Waypoint, float] | None  # from ground that is too steep, and the leeway for that
     _outcome: Motion | None  # how the attempt ended
 
     def __init__(self, inputs: Inputs, make_law: Callable[[], Law] | None = None) -> None:
@@ -78,10 +84,10 @@ class Controller:
         """Take A_c(t) from the awareness node."""
         self._keep_time(now)
         (pose, odometry), reach = self.inputs.poses_at(shapes.stamp), self._arrival.law.reach
-        near = shapes.ellipses[shapes.ellipses.within(reach, odometry.position)]
+        known = self.wayfinder.known.shapes = shapes.ellipses.moved(pose @ odometry.inverse())
         unseen = unseen_ground(self.inputs.sweep, reach, self.inputs.ego.estimator.is_held)
-        near = Ellipses.join(near.moved(pose @ odometry.inverse()), unseen)
-        self._obstacles, self._obstacles_arrival = Obstacles.of(near), now
+        near = Ellipses.join(known[known.within(reach, pose.position)], unseen)
+        self._obstacles, self._obstacles_arrival = Obstacles.of(near, reach), now
 
     def step(self, now: float, hold: str = "") -> Decision:
         """Call every `PERIOD`. `hold` is a reason to wait that only the caller can know."""
@@ -143,16 +149,25 @@ class Controller:
             return Motion(State.BLOCKED, WALKS)
         slope = slope_of(*inputs.ego.tilt()) * pose.heading
         tilt = math.atan(abs(slope))
-        back = self._retreat.waypoint(pose.position, slope, parameters.max_tilt, inputs.sweep)
+        self.wayfinder.known.follow(observation, tilt)
+        if self._back is None or self._back[0].is_over:
+            if self.wayfinder.known.feels_steep(pose.position, slope, parameters.max_tilt):
+                self.wayfinder.think_again()
+                self._barriers.meet_steep(observation)
+            trail, is_steep = self.wayfinder.known.trail, tilt > parameters.max_tilt
+            self._back = (
+                way_back(trail, pose.position, slope, parameters.max_tilt, inputs.sweep) if is_steep else None
+            )
+        back, leeway = self._back or (None, 0.0)
         motion = self._arrival.visit(back, observation) if back else self._arrival.steer(observation)
         motion = self._barriers.named_in(motion, observation, inputs.sweep)
-        if complaint := tilt_fault(tilt, self._retreat.leeway, parameters):
+        if complaint := tilt_fault(tilt, leeway, parameters):
             return Motion(State.BLOCKED, complaint)
         if motion.state is State.ARRIVED and self._cross_check.unconfirmed > UNCONFIRMED:
             return Motion(State.BLOCKED, self._cross_check.slipping)
         if not math.isfinite(motion.linear + motion.angular):
             return Motion(State.BLOCKED, "the law gave a command that is not a number")
-        return replace(motion, linear=min(motion.linear, tilt_speed(tilt, parameters)))
+        return replace(motion, linear=min(motion.linear, tilt_speed(slope / pose.heading, parameters)))
 
     def _obey(self, motion: Motion, dt: float) -> bool:
         """Turn the motion into the command, and say whether the guard cut it."""
@@ -173,6 +188,7 @@ class Controller:
         inputs, track = self.inputs, self.inputs.ego.track
         turn = track.odometry.heading / track.pose.heading
         error = estimate.mount_error if estimate else complex(math.nan, math.nan)
+        route = self.wayfinder.route if motion.state in MOVING else None
         if guarded and self._command[0] < 0.01:
             motion = replace(motion, reason=f"{motion.reason}; the guard sees something in the way")
         return Decision(
@@ -196,7 +212,11 @@ class Controller:
                 **inputs.gps.whereabouts(is_fresh=not inputs.problems([Fix.topic], self._now, SLOW_TIMEOUT)),
                 "position_from": "landmarks" if inputs.ego.estimator.has_landmarks else "wheels alone",
                 "position_doubt": inputs.ego.estimator.doubt,
+                "searched": estimate.searched if estimate else math.nan,
             },
+            route=tuple((track.odometry @ track.pose.inverse()).to_world(route.places).tolist())
+            if route
+            else (),
         )
 
     def _keep_time(self, now: float) -> None:
@@ -209,14 +229,14 @@ class Controller:
         self._epoch = self.inputs.epoch
         self._objective = OBJECTIVES[self.inputs.parameters.objective](self.inputs)
         self._obstacles, self._obstacles_arrival = Obstacles.of(Ellipses.of()), -math.inf
-        self._cross_check, self.cover = CrossCheck(self.inputs), CoverMap()
+        self._cross_check, self.cover, self.wayfinder = CrossCheck(self.inputs), CoverMap(), Wayfinder()
         self._begin()
 
     def _begin(self) -> None:
-        self._arrival = Arrival(
-            self._make_law, may_level=isinstance(self._objective, Hill) and self.inputs.parameters.auto_level
-        )
+        may_level = isinstance(self._objective, Hill) and self.inputs.parameters.auto_level
+        self._arrival = Arrival(self._make_law(), self.wayfinder, may_level)
+        self.wayfinder.begin()
         self._objective.begin()
-        self._watchdog, self._walk, self._retreat = Watchdog(), Walk(self.inputs), Retreat()
+        self._watchdog, self._walk, self._back = Watchdog(), Walk(self.inputs), None
         self._barriers = Barriers()
         self._outcome, self._goal = None, self.inputs.goals.current

@@ -34,6 +34,7 @@ class Motion:
     angular: float = 0.0  # rad/s
     direction: complex = 0j  # the unit vector steered for, in the track frame
     k: float = math.nan
+    is_stalled: bool = False  # no direction that descends f0 gets anywhere
 
 
 @dataclass(frozen=True)
@@ -57,3 +58,4 @@ class Decision:
     imu_error: tuple[float, float]  # rad: the roll and pitch that the IMU reads on level ground
     warnings: tuple[str, ...]
     figures: Mapping[str, float | str]  # the status's further values, by key
+    route: tuple[complex, ...] = ()  # in the odometry frame, while f0 is the cost-to-go

@@ -54,9 +54,3 @@ class FreeSpace:
     def runs(self, directions: Array) -> Array:
         """The free distance along each unit vector."""
         return self.entries(directions).min(axis=1)
-
-    def blockers(self, directions: Array) -> tuple[Array, Array]:
-        """The same, and the disc that ends each, or −1."""
-        entries = self.entries(directions)
-        runs = entries.min(axis=1)
-        return runs, np.where(runs < entries[:, -1], entries.argmin(axis=1), -1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -28,10 +29,11 @@ class Obstacles:
     centers: Array
     radii: Array
     owners: Array
+    reach: float
 
     @classmethod
-    def of(cls, ellipses: Ellipses) -> Obstacles:
-        return cls(ellipses, *ellipses.discs(DISC_SPACING))
+    def of(cls, ellipses: Ellipses, reach: float = math.inf) -> Obstacles:
+        return cls(ellipses, *ellipses.discs(DISC_SPACING), reach)
 
 
 @dataclass(frozen=True)
@@ -67,5 +69,6 @@ class Observation:
 
 class Law(Protocol):
     reach: float  # m from the robot within which it heeds obstacles
+    is_routed: bool  # it is given the cost-to-go where the map shows a dead end
 
     def steer(self, observation: Observation) -> Motion: ...

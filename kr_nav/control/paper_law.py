@@ -15,7 +15,7 @@ from kr_nav.theory.obstacles import EllipsoidSet
 
 
 class PaperLaw:
-    reach = math.inf
+    reach, is_routed = math.inf, False
 
     def steer(self, observation: Observation) -> Motion:
         parameters, shapes = observation.parameters, observation.obstacles.ellipses

@@ -17,7 +17,7 @@ from kr_nav.control.law import Observation
 LOOK = 2.0  # m; the length of a shadow
 BERTH = 0.08  # m of extra margin for each metre that an obstacle is away
 MERGED, ENDED = 3.0, 2.5  # m within which obstacles are merged, and within which the end of them is believed
-WIDEST = math.radians(80)  # from downhill; a way round that turns further is left to boundary following
+WIDEST = math.radians(80)  # from downhill; a way round that turns further is left to the cost-to-go
 _SIDES = np.array([[1], [-1]])
 
 
@@ -51,7 +51,7 @@ def shadow_on(observation: Observation) -> Shadow | None:
     if not len(ahead) or ahead[first := ahead.argmin()] >= LOOK:
         return None
 
-    group = merged(centers, inflated, int(first))
+    group = _merged(centers, inflated, int(first))
     centers, radii, gaps = centers[group], radii[group], gaps[group]
     detours, turns, _ = _way_round(centers, radii, _SIDES)
     ends, extras = turns.argmax(axis=1), detours.max(axis=1)
@@ -69,7 +69,7 @@ def _way_round(centers: Array, radii: Array | float, sides: Array | int) -> tupl
     return (tangents + radii * turns - centers.real) * (turns > 0), turns, tangents
 
 
-def merged(centers: Array, radii: Array, first: int) -> Array:
+def _merged(centers: Array, radii: Array, first: int) -> Array:
     """Which discs are joined to the first by a chain of overlaps."""
     newest = group = np.abs(centers - centers[first]) < radii + radii[first]
     while np.count_nonzero(newest):

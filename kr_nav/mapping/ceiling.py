@@ -6,17 +6,25 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.geometry import dot
-from kr_nav.mapping.ground import SECTORS, Grid, rings_of
+from kr_nav.mapping.ground import RINGS, SECTORS, Grid, beside, rings_of
 from kr_nav.mapping.returns import REACH, bearings_of
 from kr_nav.sensing.sweep import Sweep
 
 STEP = 2.0  # m between the ranges
+NEXT_RAY = 0.035  # slope between the rings of a 16-ring lidar; others have them closer
 RANGES = np.arange(STEP, REACH + STEP / 2, STEP)
 
 
-def lowest_rays(grid: Grid) -> Array:
-    """The least slope, from the robot's plane, of a ray that went past each range in each sector; or inf."""
-    return grid.under[rings_of(RANGES)]
+def lowest_rays(grid: Grid, eye: float) -> Array:
+    """The least slope, from the robot's plane, of a ray that went past each range in each sector; or inf.
+
+    Where the farthest return is of the ground, that is the horizon, and the next ray up met nothing.
+    """
+    is_lit = grid.low < np.inf
+    farthest = RINGS - 1 - is_lit[::-1].argmax(axis=0)
+    horizon = np.where(is_lit, (grid.low - eye) / np.maximum(grid.ranges, 1e-3), -np.inf).max(axis=0)
+    is_open = (farthest > 0) & (grid.is_smooth & ~beside(grid.is_wall))[farthest, np.arange(SECTORS)]
+    return np.minimum(grid.under[rings_of(RANGES)], np.where(is_open, horizon + NEXT_RAY, np.inf))
 
 
 def ceilings(sweep: Sweep, places: Array) -> Array:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import dot
 from kr_nav.mapping.ceiling import ceilings
-from kr_nav.mapping.ground_surfaces import NARROWEST, surfaces_of
+from kr_nav.mapping.ground_surfaces import surfaces_of
 from kr_nav.mapping.returns import REACH
 from kr_nav.mapping.tiles import Tiles, lattice
 from kr_nav.parameters import Parameters
@@ -27,7 +26,7 @@ SHEER = 1.5  # rise over run between two sightings of one place, beyond which th
 SAME_LEVEL = 0.3  # m within which two sightings of a surface are of one contour
 UPRIGHT_SHARE = 0.3  # of a surface's returns in the cells of another, which makes the two one
 STEEPEST = 0.5  # slope by which a ceiling may rise from the middle of its cell
-STRIDE = 1.0  # m between the sweeps that lower the ceilings
+STRIDE = 1.0  # m, or rad, between the sweeps that lower the ceilings
 
 _BLANK = np.array(
     (0j, 0j, 0.0, np.inf, 0, np.inf, 0j, False, False, 0),
@@ -37,7 +36,7 @@ _BLANK = np.array(
         ("height", np.float32),
         ("doubt", np.float32),  # less the drift until its sighting
         ("sightings", np.int32),
-        ("ceiling", np.float32),  # at its middle, with the doubt in that, and less the same drift
+        ("ceiling", np.float32),  # at its middle, with the doubt in that
         ("ceiling_lever", np.complex64),
         # One plane of beams cannot tell a wall from a hill until the robot is beside it.
         ("is_wall", bool),
@@ -55,6 +54,16 @@ class Station(NamedTuple):
     run: float  # m driven
 
 
+class Ground(NamedTuple):
+    """Rasters with a row for each x. Heights are above the robot."""
+
+    middles: Array
+    places: Array  # at which each height was seen
+    heights: Array  # or NaN
+    doubts: Array
+    ceilings: Array
+
+
 class Relief:
     """Each cell keeps its surest sighting, and its lowest ceiling.
 
@@ -65,15 +74,14 @@ class Relief:
     def __init__(self) -> None:
         self.tiles = Tiles(CELL, _BLANK)
         self._count = 0
-        self._refuted: deque[int] = deque(maxlen=20)
-        self._lowered = -math.inf  # the run at that time
+        self._lowered = -math.inf, 0.0  # the run and the yaw at that time
 
     def tread(self, place: complex, station: Station) -> None:
         self._note(np.array([place]), np.zeros(1), np.zeros(1, complex), station)
 
     def take(self, sweep: Sweep, station: Station, mount_doubt: float, parameters: Parameters) -> None:
         """`mount_doubt` bounds the error in the IMU's slope."""
-        if station.run > self._lowered + STRIDE:
+        if station.run - self._lowered[0] + abs(sweep.pose.yaw - self._lowered[1]) > STRIDE:
             self._lower(sweep, station)
         if parameters.lidar_input == Cloud.topic:
             points, heights = sweep.ground_points()
@@ -81,38 +89,17 @@ class Relief:
         else:
             self._take_scan(sweep, station, mount_doubt, parameters.robot_radius)
 
-    def ground(self, place: complex, run: float, error: complex, bias: complex) -> tuple[Array, Array, Array]:
-        """Places in sight, and their heights and doubts, rid of the slope that the IMU adds in its own frame
-        and the world's. What rays have passed beneath is no ground."""
-        cells, middles = self.tiles.around(place, REACH)
-        is_known = (self.tiles.data["sightings"][cells] > 1) & (np.abs(middles - place) < REACH)
-        known = self.tiles.data[cells[is_known]]
-        heights, doubts = known["height"] - dot(error, known["lever"]), known["doubt"] + DRIFT * run
-        ceiling = known["ceiling"] + DRIFT * run - dot(error, known["ceiling_lever"])
-        ceiling += STEEPEST * np.abs(known["place"] - middles[is_known])
-        is_ground = ~known["is_upright"] & (heights - doubts < ceiling)
-        places = known["place"][is_ground]
-        return places, heights[is_ground] - dot(bias, places - place), doubts[is_ground]
-
-    def height_at(self, place: complex) -> float:
-        """As the IMU gave it; −∞ where what was seen has turned out not to be ground."""
-        cell = self._cell(place)
-        return -math.inf if cell["is_upright"] else float(cell["height"])
-
-    def refute(self, place: complex) -> None:
-        """The robot has been to what it took for higher ground, and gained nothing.
-
-        Once, that may be a trunk at the foot of a hill. Twice on one contour, it is all a wall.
-        """
-        cells = self.tiles.cells(lattice(place, NARROWEST, CELL))
-        self.tiles.data["is_upright"][cells] = True
-        if (contour := int(self._cell(place)["contour"])) and contour in self._refuted:
-            self._make_wall(self._on(contour, place))
-        self._refuted.append(contour)
-
-    def _cell(self, place: complex) -> Array:
-        (cell,) = self.tiles.cells(np.array([place]))
-        return self.tiles.data[cell]
+    def ground(self, place: complex, reach: float, station: Station, error: complex, bias: complex) -> Ground:
+        """About the robot, which is at this place and station. It is rid of the slope that the IMU adds in
+        its own frame and in the world's. What rays have passed beneath is no ground."""
+        cells, middles = self.tiles.block(place, reach)
+        base = station.height + dot(bias, middles - place)
+        heights = cells["height"] - base - dot(error, cells["lever"] - station.lever)
+        ceilings = cells["ceiling"] - base - dot(error, cells["ceiling_lever"] - station.lever)
+        doubts, is_seen = cells["doubt"] + DRIFT * station.run, cells["sightings"] > 1
+        places = np.where(is_seen, cells["place"], middles)
+        is_seen &= ~cells["is_upright"] & (heights - doubts < ceilings + STEEPEST * np.abs(places - middles))
+        return Ground(middles, places, np.where(is_seen, heights, np.nan), doubts, ceilings)
 
     def _note(self, places: Array, heights: Array, points: Array, station: Station) -> Array:
         """Take sightings, at `points` of the robot frame and `heights` above its base. Gives their cells."""
@@ -130,10 +117,10 @@ class Relief:
         return cells
 
     def _lower(self, sweep: Sweep, station: Station) -> None:
-        self._lowered = station.run
+        self._lowered = station.run, sweep.pose.yaw
         places = lattice(sweep.pose.position, min(np.abs(sweep.points).max(), REACH), CELL)
         points = sweep.pose.to_local(places)
-        heights = station.height + ceilings(sweep, points) + _doubts(points, station)
+        heights = station.height + ceilings(sweep, points) + _doubts(points, station) + DRIFT * station.run
         cells, levers = self.tiles.cells(places), station.lever + points
         data = self.tiles.data
         lower = heights < data["ceiling"][cells]

@@ -84,7 +84,7 @@ class Slicer:
             ground=sampling.surface(returns, grid),
             digest=zlib.crc32(cloud.points[:: 1 + len(cloud.points) // 4096].tobytes()),
             least_range=least,
-            lowest_rays=lowest_rays(grid),
+            lowest_rays=lowest_rays(grid, returns.eye),
             eye=returns.eye,
         )
         sweep = self._rain.report(self._evidence.sift(sweep, parameters, now))

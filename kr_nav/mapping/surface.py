@@ -74,20 +74,29 @@ class Surface:
 
     def fit(self, is_clean: Array, slope: complex) -> None:
         """Fit the planes to the seen cells that are clean. They tend to `slope` where those say little."""
-        x, y, w = self.window.x, self.window.y, (self.is_seen & is_clean).astype(np.float32)
-        middle = np.float32(self.heights[w > 0].mean() if w.any() else 0.0)
-        wx, wy, wz = w * x, w * y, w * (self.heights - middle)
-        sums = ndimage.uniform_filter(
-            np.array([w, wx, wy, wz, wx * x, wx * y, wy * y, wz * x, wz * y]),
-            (0, PATCH, PATCH),
-            mode="constant",
+        window, is_used = self.window, self.is_seen & is_clean
+        self.floors[:], self.slopes[:], self.has_slope[:] = planes(
+            window.x, window.y, self.heights, is_used, slope, PATCH, FEWEST, SPREAD
         )
-        is_known = sums[0] > (FEWEST - 0.5) / PATCH**2
-        mx, my, mz, xx, xy, yy, xz, yz = sums[1:] / np.maximum(sums[0], 1 / PATCH**2)
-        xx, xy, yy, xz, yz = xx - mx * mx, xy - mx * my, yy - my * my, xz - mx * mz, yz - my * mz
-        self.has_slope[:] = is_known & (xx > SPREAD) & ((xx - SPREAD) * (yy - SPREAD) > xy * xy)
-        xx, yy, xz, yz = xx + PRIOR, yy + PRIOR, xz + PRIOR * slope.real, yz + PRIOR * slope.imag
-        determinant = xx * yy - xy * xy
-        east, north = (yy * xz - xy * yz) / determinant, (xx * yz - xy * xz) / determinant
-        self.slopes.real, self.slopes.imag = east, north
-        self.floors[:] = np.where(is_known, middle + mz + east * (x - mx) + north * (y - my), np.nan)
+
+
+def planes(
+    x: Array, y: Array, heights: Array, is_used: Array, slope: complex, patch: int, fewest: int, spread: float
+) -> tuple[Array, Array, Array]:
+    """Through the `patch` of cells about each: the height there, or NaN with under `fewest` of them; the
+    slope, which tends to the one given; and whether they have the variance on each axis to show that."""
+    w = is_used.astype(np.float32)
+    middle = np.float32(heights[is_used].mean() if is_used.any() else 0.0)
+    wx, wy, wz = w * x, w * y, w * (heights - middle)
+    sums = ndimage.uniform_filter(
+        np.array([w, wx, wy, wz, wx * x, wx * y, wy * y, wz * x, wz * y]), (0, patch, patch), mode="constant"
+    )
+    is_known = sums[0] > (fewest - 0.5) / patch**2
+    mx, my, mz, xx, xy, yy, xz, yz = sums[1:] / np.maximum(sums[0], 1 / patch**2)
+    xx, xy, yy, xz, yz = xx - mx * mx, xy - mx * my, yy - my * my, xz - mx * mz, yz - my * mz
+    has_slope = is_known & (xx > spread) & ((xx - spread) * (yy - spread) > xy * xy)
+    xx, yy, xz, yz = xx + PRIOR, yy + PRIOR, xz + PRIOR * slope.real, yz + PRIOR * slope.imag
+    determinant = xx * yy - xy * xy
+    east, north = (yy * xz - xy * yz) / determinant, (xx * yz - xy * xz) / determinant
+    floors = np.where(is_known, middle + mz + east * (x - mx) + north * (y - my), np.nan)
+    return floors, east + 1j * north, has_slope

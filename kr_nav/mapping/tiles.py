@@ -34,18 +34,33 @@ class Tiles:
             self.data = np.append(self.data, np.full(room - len(self.data), self._blank))
         return slots[owners] * SIDE**2 + rows % SIDE * SIDE + columns % SIDE
 
+    def block(self, place: complex, reach: float) -> tuple[Array, Array]:
+        """A copy of the least rectangle that holds those tiles, with a row for each x; and its middles."""
+        corners = np.array(self._corners(place, reach))
+        low, high = (complex(edge(corners.real), edge(corners.imag)) for edge in (np.min, np.max))
+        shape = int((high - low).real + 1), SIDE, int((high - low).imag + 1), SIDE
+        block, tiles = np.full(shape, self._blank), self.data.reshape(-1, SIDE, SIDE)
+        for corner in corners.tolist():
+            block[int((corner - low).real), :, int((corner - low).imag)] = tiles[self._slots[corner]]
+        cells = block.reshape(shape[0] * SIDE, -1)
+        rows, columns = np.ogrid[: cells.shape[0], : cells.shape[1]]
+        return cells, (low * SIDE + rows + 0.5 + 1j * (columns + 0.5)) * self.cell
+
     def around(self, place: complex, reach: float) -> tuple[Array, Array]:
         """The cells, and their middles, of every tile that has been made within reach on both axes."""
+        corners = self._corners(place, reach)
+        slots = np.array([self._slots[corner] for corner in corners], int)
+        middles = np.array(corners, complex)[:, None] * SIDE + (_ROWS + 0.5 + 1j * (_COLUMNS + 0.5))
+        return (slots[:, None] * SIDE**2 + np.arange(SIDE**2)).ravel(), middles.ravel() * self.cell
+
+    def _corners(self, place: complex, reach: float) -> list[complex]:
         rows, columns = (
             range(*(math.floor((part + side * reach) / self.cell / SIDE) + (side > 0) for side in (-1, 1)))
             for part in (place.real, place.imag)
         )
-        corners = [
+        return [
             corner for row in rows for column in columns if (corner := complex(row, column)) in self._slots
         ]
-        slots = np.array([self._slots[corner] for corner in corners], int)
-        middles = np.array(corners, complex)[:, None] * SIDE + (_ROWS + 0.5 + 1j * (_COLUMNS + 0.5))
-        return (slots[:, None] * SIDE**2 + np.arange(SIDE**2)).ravel(), middles.ravel() * self.cell
 
 
 def lattice(place: complex, reach: float, cell: float) -> Array:

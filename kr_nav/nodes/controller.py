@@ -1,4 +1,4 @@
-"""controller_node: the sensors and kr_nav/obstacles → cmd_vel, kr_nav/pose, kr_nav/map and kr_nav/status."""
+"""controller_node: the sensors and kr_nav/obstacles → cmd_vel, and its pose, map, route and status."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from kr_nav.nodes.map import MapPort
 from kr_nav.nodes.markers import Markers
 from kr_nav.nodes.pose import PosePort
 from kr_nav.nodes.qos import clash
+from kr_nav.nodes.route import RoutePort
 from kr_nav.nodes.spin import spin
 from kr_nav.nodes.status import to_status
 from kr_nav.perception.ellipses import Ellipses
@@ -43,7 +44,7 @@ class ControllerNode(CoreNode):
         self._diagnostics = self.advertise(DiagnosticArray, "/diagnostics", 10)
         self._resets = self.advertise(Empty, RESET, 1)
         self._markers, self._poses, self._map = Markers(self), PosePort(self), MapPort(self)
-        self._obstacles = Ellipses.of()
+        self._route, self._obstacles = RoutePort(self), Ellipses.of()
         self._mismatches, self._hold = [""], ""  # in the ROS graph; and those that stop the robot
         self._decision: Decision | None = None
         self._stepped = self._born = time.monotonic()
@@ -95,6 +96,7 @@ class ControllerNode(CoreNode):
             self._diagnostics.publish(diagnostics)
             self._markers.show(self._decision, self._obstacles, self.frame)
             self._map.send(self._controller.cover)
+            self._route.send(self._decision.route)
 
     def _check_graph(self) -> None:
         """Peers whose type or QoS keeps them from the node stop it only if no other peer will do."""

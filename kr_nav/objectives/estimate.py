@@ -7,18 +7,21 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from kr_nav.geometry import unit
+from kr_nav.routing.wishes import Survey
 
 
 @dataclass(eq=False)
 class Waypoint:
     """A place that stands in for f0's minimum for a while. The controller says when, and how, that ends."""
 
-    place: complex  # in the track frame
+    place: complex | None  # in the track frame; None for any that the survey wants
     purpose: str  # for the status
     is_the_way: bool = False  # the minimum lies that way, so the geofence ends the run if it bars it
+    is_routed: bool = False  # the way to it is taken from the map, and not only at a stall
     is_final: bool = False  # whatever bars it ends the run
     is_over: bool = False
     is_barred: bool = False  # no way to it was found
+    is_fenced: bool = False  # the geofence may be why
 
 
 @dataclass(frozen=True)
@@ -29,13 +32,17 @@ class Estimate:
     gradient: complex
     level: float  # f0 up to a constant, by a measure fine enough to compare places along the track
     to_minimum: complex
+    is_placed: bool = False  # the minimum is known to lie there, however far that is
     farthest: float = 0.0  # m to the minimum, should f0 be flatter in some direction than it has looked
     waypoint: Waypoint | None = None  # where to go before believing `to_minimum`
     no_gradient: str = ""  # why there is no minimum to be found
     unreached: str = ""  # why this minimum is not the one wanted, and the robot is blocked
     remark: str = ""  # on an arrival here
     settling: float = 1.5  # s at rest before it is believed, since braking reads as tilt and sensors lag
+    is_pending: bool = False  # it is not believed yet, since the map has still to be asked
     doubtful: bool = False  # the gradient could be the IMU's mounting error
+    survey: Survey | None = None  # of what the ground adds to the cost of a way
+    searched: float = math.nan  # m from a top within which nothing higher can lie
     height: float = math.nan  # m above the start, on a hill
     mount_error: complex = complex(math.nan, math.nan)  # the slope that the IMU reads on level ground
 

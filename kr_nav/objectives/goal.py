@@ -26,4 +26,4 @@ class Target:
         settling = self.inputs.parameters.reaction_time + STANDSTILL
         f0, doubt = abs(offset) ** 2, self.inputs.ego.estimator.doubt
         remark = f", but its position is in doubt by {doubt:.1f} m" if doubt > NOTABLE else ""
-        return Estimate(f0, -2 * offset, f0, offset, remark=remark, settling=settling)
+        return Estimate(f0, -2 * offset, f0, offset, is_placed=True, remark=remark, settling=settling)

@@ -48,7 +48,8 @@ class Seeker:
         if self._minimum is not None:
             offset = self._minimum - place
             steepness = abs(gradient) + 1e-9
-            return Estimate(f0, -steepness * offset / (abs(offset) + 1e-9), steepness * abs(offset), offset)
+            gradient = -steepness * offset / (abs(offset) + 1e-9)
+            return Estimate(f0, gradient, steepness * abs(offset), offset, is_placed=True)
         if self.field.run - self._gained > FRUITLESS:
             why = (
                 f"the readings show no way down and no minimum after {FRUITLESS:g} m; start nearer the source"
@@ -56,6 +57,7 @@ class Seeker:
             return Estimate(f0, gradient, 0.0, 0j, no_gradient=why)
         if self._waypoint is None or self._waypoint.is_over:
             self._waypoint = self._next_leg(pose)
+        assert self._waypoint.place is not None
         return Estimate(f0, gradient, 0.0, self._waypoint.place - place, waypoint=self._waypoint)
 
     def _refit(self, place: complex, tolerance: float) -> None:
@@ -84,7 +86,7 @@ class Seeker:
         # Of two sides that are as good, take the one that needs less turning.
         bound -= 0.02 * np.ptp(bound) * dot(places - place, pose.heading) / LEG
         bound[np.abs(places - place) < LEG / 3] = np.inf
-        if last and last.is_barred:
+        if last and last.is_barred and last.place is not None:
             bound[np.abs(places - last.place) < LEG] = np.inf
         best = bound.argmin()
         return Waypoint(complex(places[best]), purpose, is_the_way=bool(change[best] + 3 * doubt[best] < 0))

@@ -15,9 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kr_nav.arrays import Array
 from kr_nav.geometry import Pose
-from kr_nav.objectives.field import terms
 from kr_nav.objectives.roughness import Roughness
 
 HILL, CURVATURE, BUMP, MOUNT = slice(0, 2), slice(2, 5), slice(5, 7), slice(7, 9)
@@ -97,11 +95,6 @@ class SlopeFilter:
         doubt = abs(self._P[CURVATURE, CURVATURE].dot(terms).dot(terms)) ** 0.5
         farthest = math.hypot(offset.real, local.imag / max(weak - 2 * doubt, weak / 4, FLATTEST))
         return Summit(offset * axis, farthest, weak)
-
-    def rises(self, offsets: Array, base: complex = 0j) -> tuple[Array, Array]:
-        """How much higher the hill is at these offsets than at `base`, and the standard deviation of that."""
-        rows = (terms(offsets) - terms(np.array([base])))[:, 1:]
-        return rows @ self._x[:5], np.sqrt(((rows @ self._P[:5, :5]) * rows).sum(axis=1))
 
     def _predict(self, step: complex, heading: complex, turn: float, dt: float) -> None:
         F, Q, moved, variance = self._F, self._Q, abs(step), self.roughness.variance

@@ -2,19 +2,29 @@
 
 from __future__ import annotations
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, dot, slope_of
 from kr_nav.inputs import Inputs
-from kr_nav.mapping.relief import Relief, Station
+from kr_nav.mapping.relief import Ground, Relief, Station
 from kr_nav.objectives.height import Height
 from kr_nav.objectives.slope import SlopeFilter, Summit
 from kr_nav.objectives.tilt_bias import TiltBias
+from kr_nav.routing.trail import Forecast, Trail
 from kr_nav.sensing.gps import Antenna
 from kr_nav.sensing.sweep import Sweep
 
 MAP_PERIOD = 0.3  # s between the sweeps that are mapped; the ground changes little in that time
+CRUMB = 0.5  # m between the places of the track
+OLD, CLOSING = 20, 0.3  # crumbs after which it has come back to one; the share of the error then taken out
+
+
+class Spot(NamedTuple):
+    place: complex
+    station: Station
 
 
 class Terrain:
@@ -33,6 +43,7 @@ class Terrain:
         self._fix: Antenna | None = None
         self._sweep: Sweep | None = None
         self._unmapped = MAP_PERIOD
+        self._trail = Trail(CRUMB, 4)
 
     @property
     def slope(self) -> complex:
@@ -46,12 +57,28 @@ class Terrain:
     def summit(self) -> Summit:
         return self.filter.summit(self.slope)
 
-    def ground(self) -> tuple[Array, Array, Array]:
-        """The places known nearby, how far each is above the robot, and the doubt in that."""
+    def spot(self) -> Spot:
         assert self._pose is not None
-        place, error = self._pose.position, self.filter.mount_error
-        places, heights, doubts = self.map.ground(place, self.run, error, self.bias.slope)
-        return places, heights - self.climbed, doubts + self.filter.mount_doubt * np.abs(places - place)
+        return Spot(self._pose.position, Station(self._integral, self.lever, self.run))
+
+    def above(self, spot: Spot) -> float:
+        """How far a place where it has stood is above the robot."""
+        return float(self._above(spot.place, spot.station.height, spot.station.lever))
+
+    def felt(self) -> tuple[Array, Array, Array]:
+        """The places of its track, how far each is above the robot, and the hill's slope there."""
+        places, integrals, levers, readings, headings = self._trail.rows
+        slopes = readings - self.filter.mount_error * headings - self.bias.slope
+        return places, self._above(places, integrals.real, levers), slopes
+
+    def forecast(self) -> Forecast:
+        return Forecast(*self.felt())
+
+    def ground(self, reach: float) -> Ground:
+        (place, station), kalman = self.spot(), self.filter
+        self.map.tread(place, station)
+        ground = self.map.ground(place, reach, station, kalman.mount_error, self.bias.slope)
+        return ground._replace(doubts=ground.doubts + kalman.mount_doubt * np.abs(ground.middles - place))
 
     def update(self, dt: float) -> None:
         inputs, pose = self.inputs, self.inputs.ego.track.pose
@@ -71,10 +98,24 @@ class Terrain:
             below = fix.altitude - dot(self.slope, fix.place - pose.position)
             self.height.correct(below, fix.variance)
             self.bias.take(pose.position, self._integral - below, fix.variance, self.filter.mount_error.real)
+        felt = self.filter.slope + self.filter.mount_error * pose.heading
+        if self._trail.add(pose.position, self._integral, self.lever, felt, pose.heading):
+            self._close_loop(pose.position)
         self._unmapped += dt
         if self._unmapped >= MAP_PERIOD and inputs.sweep is not None and inputs.sweep is not self._sweep:
             self._sweep, self._unmapped = inputs.sweep, 0.0
             self._map(inputs.sweep, pose)
+
+    def _above(self, places: Any, integrals: Any, levers: Any) -> Any:
+        false = dot(self.filter.mount_error, levers - self.lever)
+        return integrals - self._integral - false - dot(self.bias.slope, places - self.spot().place)
+
+    def _close_loop(self, place: complex) -> None:
+        """Back on its own track, it is as high as it was. Else drift would make a top higher than itself."""
+        places, integrals, levers, *_ = self._trail.rows[:, :-OLD]
+        for crumb in np.flatnonzero(np.abs(places - place) < 2 * CRUMB)[:1]:
+            above = self._above(places[crumb], integrals[crumb].real, levers[crumb])
+            self._integral += CLOSING * float(above - dot(self.slope, places[crumb] - place))
 
     def _map(self, sweep: Sweep, pose: Pose) -> None:
         self.map.tread(pose.position, Station(self._integral, self.lever, self.run))

@@ -9,7 +9,6 @@ from kr_nav.inputs import Inputs
 from kr_nav.perception.ellipse_fit import LARGE
 from kr_nav.perception.ellipses import Ellipses, Shapes
 from kr_nav.perception.rims import Rims
-from kr_nav.perception.steep_ground import SteepGround
 from kr_nav.perception.visibility import seen_through
 
 BEYOND = 1.0  # m past c within which memory is still checked; further out the beams may clear a low rock
@@ -35,7 +34,7 @@ class Awareness:
     def reset(self) -> None:
         self.memory = Ellipses.of()  # in the track frame
         self._misses: dict[int, float] = {}
-        self._rims, self._steep = Rims(), SteepGround()
+        self._rims = Rims()
         self._next_id = self._views = 0
         self._epoch = self.inputs.epoch
 
@@ -72,10 +71,7 @@ class Awareness:
         if len(self.memory) > parameters.max_obstacles:
             nearest = np.argpartition(np.abs(self.memory.center - pose.position), parameters.max_obstacles)
             self.memory = self.memory[np.sort(nearest[: parameters.max_obstacles])]
-        known, sweep = self.memory, self.inputs.sweep
-        if sweep is not None and len(steep := self._steep.update(sweep, parameters)):
-            known = Ellipses.join(known, steep)
-        known = known.moved(odometry @ pose.inverse())
+        known = self.memory.moved(odometry @ pose.inverse())
         return Shapes(
             detections.stamp, Ellipses(known.center, *[column.copy() for column in known.columns()[1:]])
         )

@@ -99,6 +99,7 @@ class Journal(Pipeline):
         self._datum: float | None = None
         self._epoch = inputs.epoch
         self._still = (Pose(), math.inf)
+        self._route: tuple[complex, ...] = ()
 
     @property
     def known(self) -> Ellipses:
@@ -139,6 +140,7 @@ class Journal(Pipeline):
     def step(self, now: float) -> Decision:
         decision = super().step(now)
         self.row = row = self._row(decision, now)
+        self._route = decision.route
         step = self.events.step
         if not step:
             self.began = row.time
@@ -167,11 +169,12 @@ class Journal(Pipeline):
         sweep, robot = self.inputs.sweep, self.inputs.ego.track.odometry.position
         pictures = [packed_shapes(ellipses, robot) for ellipses in (self.detections.ellipses, self.known)]
         if sweep is None:
-            return Moment(step, self.events.has_news, self.row, (*pictures, "", "", "", ""))
+            return Moment(step, self.events.has_news, self.row, (*pictures, *[""] * 5))
         returns, ground = np.append(sweep.points[sweep.hit], sweep.behind), sweep.ground[:, :2] @ [1, 1j]
         for points in returns, sweep.doubtful, ground:
             pictures.append(packed_points(sweep.odometry.to_world(points) - robot))
         pictures.append(packed_raster(self.controller.cover.near(MAPPED), robot))
+        pictures.append(packed_points(np.array(self._route, complex) - robot))
         return Moment(step, self.events.has_news, self.row, tuple(pictures))
 
     def _row(self, decision: Decision, now: float) -> Row:

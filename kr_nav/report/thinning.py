@@ -44,7 +44,7 @@ class Moment:
     step: int
     is_pinned: bool  # an event begins here
     figures: Sequence[float | str]
-    pictures: Sequence[str]  # detections, A_c(t), the returns believed, discarded and on the ground; the map
+    pictures: Sequence[str]  # detections; A_c(t); returns believed, discarded and on the ground; map; route
 
     @property
     def size(self) -> int:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 
+from kr_nav.geometry import unit
 from kr_nav.parameters import Parameters
 
 WARY = 0.8  # share of max_tilt from which the robot slows, so that a stop at the limit cannot tip it
 SLOWEST = 0.25  # m/s that it keeps at the limit, or half its top speed if that is less
+ACROSS = 2.0  # times that along a contour, where braking does not pitch it down the slope
 
 
 def tilt_fault(tilt: float, leeway: float, parameters: Parameters) -> str:
@@ -17,9 +19,11 @@ def tilt_fault(tilt: float, leeway: float, parameters: Parameters) -> str:
     return f"the tilt, {math.degrees(tilt):.1f}°, is over max_tilt, {math.degrees(parameters.max_tilt):.1f}°"
 
 
-def tilt_speed(tilt: float, parameters: Parameters) -> float:
-    top = parameters.max_linear_speed
-    return max(top * (1 - tilt / parameters.max_tilt) / (1 - WARY), min(SLOWEST, top / 2))
+def tilt_speed(slope: complex, parameters: Parameters) -> float:
+    """`slope` is in the robot frame."""
+    top, tilt = parameters.max_linear_speed, math.atan(abs(slope))
+    slowest = min(SLOWEST, top / 2) * (1 + (ACROSS - 1) * unit(slope).imag ** 2)
+    return max(top * (1 - tilt / parameters.max_tilt) / (1 - WARY), slowest)
 
 
 def limited(

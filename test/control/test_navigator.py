@@ -1,15 +1,11 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from observations import observation
 
 from kr_nav.control.arrival import remaining
-from kr_nav.control.boundary_following import BoundaryFollower
 from kr_nav.control.decision import State
 from kr_nav.control.free_space import FreeSpace
 from kr_nav.control.navigator import Navigator
-from kr_nav.geometry import Pose
 
 
 def test_the_free_run_ends_on_the_inflated_trunk():
@@ -33,39 +29,14 @@ def test_it_steers_past_a_trunk_that_stands_dead_ahead():
     assert 0.5 < 1.5 * abs(motion.direction.imag) < 0.8
 
 
-def test_at_the_bottom_of_a_cup_it_turns_to_follow_the_boundary():
-    cup = 0.6 * np.exp(1j * np.linspace(-1.9, 1.9, 9))
-    motion = Navigator().steer(observation(cup))
-    assert motion.state is State.ESCAPING
-    assert motion.direction.real < 0
-
-
-@pytest.mark.parametrize(("side", "hand"), [(1, "right"), (-1, "left")])
-def test_it_keeps_on_along_a_wall_that_has_turned_it_far_aside(side, hand):
-    navigator, cup = Navigator(), 0.6 * np.exp(1j * np.linspace(-1.9, 1.9, 9))
-    for y in np.arange(-3, 0, 0.5):
-        navigator.steer(replace(observation(), pose=Pose(1j * side * y)))
-    assert navigator.steer(observation(cup)).reason == f"following the boundary on its {hand}"
-
-
-@pytest.mark.parametrize(("side", "hand"), [(1, "left"), (-1, "right")])
-def test_it_goes_round_by_the_end_that_it_can_see_though_the_other_side_is_more_open(side, hand):
-    cup = 0.6 * np.exp(1j * np.linspace(-1.9, 1.4, 8))
-    wall = cup[-1] + 0.3j * np.arange(1, 13)
-    centers = np.append(cup, wall)
-    motion = Navigator().steer(observation(centers.real + 1j * side * centers.imag))
-    assert motion.reason == f"following the boundary on its {hand}"
+def test_at_the_bottom_of_a_cup_it_stands_and_tells_of_a_stall():
+    motion = Navigator().steer(observation(0.6 * np.exp(1j * np.linspace(-1.9, 1.9, 9))))
+    assert (motion.is_stalled, motion.linear, motion.angular) == (True, 0, 0)
 
 
 def test_a_gap_that_it_just_fits_is_no_stall():
     motion = Navigator().steer(observation([0.2 + 0.501j, 0.2 - 0.501j]))
     assert motion.state is State.DRIVING and motion.direction.real > 0.99
-
-
-@pytest.mark.parametrize(("half", "fits"), [(0.501, True), (0.499, False)])
-def test_following_a_boundary_it_takes_a_gap_just_if_it_fits(half, fits):
-    now = observation(0.18 + 0.01j + 1j * np.array([half, -half]))
-    assert (BoundaryFollower(now, side=1, stricter=0).direction(now).real > 0.9) == fits
 
 
 def test_beside_a_boulder_on_the_minimum_only_the_near_side_has_arrived():

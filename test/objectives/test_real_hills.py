@@ -35,9 +35,11 @@ def climb(folder, heights, start, **parameters):
 def test_it_crosses_a_level_bench(tmp_path):
     below = np.minimum(X + 4, 0) / 5
     cap = np.where((out := np.hypot(X - 8, Y)) < 6, 0.6 * (1 + np.cos(out * math.pi / 6)), 0)
-    result, descent, _ = climb(tmp_path, below + cap, (-6, 0))
+    result, _, score = climb(tmp_path, below + cap, (-6, 0))
     assert result.success and math.dist(result.end, (8, 0)) < 1
-    assert descent < 0.05
+    heights = score.world.land.hill(np.array(score.places))
+    climbing = heights[: np.argmax(heights > heights.max() - 0.1)]
+    assert (np.maximum.accumulate(climbing) - climbing).max() < 0.05
 
 
 KNOB_AND_HILL = mound(1.2, -5, 2.5) + mound(2.6, 5, 3.2)  # with a dip of 0.5 m between them
@@ -78,7 +80,7 @@ def test_it_looks_from_the_far_end_of_a_top_that_runs_on_out_of_sight(tmp_path, 
     )
     reasons = set()
     result = LocalClimb(build_world(scenario)).run(lambda frame: reasons.add(frame.reason))
-    assert any("runs on out of sight" in reason for reason in reasons)
+    assert "looking for higher ground" in reasons
     assert result.state == "arrived" and abs(result.end[0] - end) < 2
 
 
@@ -93,7 +95,7 @@ def test_it_goes_round_a_bank_that_is_too_steep(tmp_path):
     hill = -0.012 * ((X - 6) ** 2 + Y**2)
     bank = 0.25 * np.tanh((X + 1) / 1.5) * np.exp(-(Y**2) / 12) * np.exp(-((X + 1) ** 2) / 40)
     limit = math.radians(15)  # the hill has 10° there, and the bank 19°
-    result, _, score = climb(tmp_path, hill + bank, (-3.5, 0.3), max_tilt=limit)
+    result, _, score = climb(tmp_path, hill + bank, (-3.5, 0.3), max_tilt=limit, max_search=0)
     assert result.success
     assert limit - math.radians(3) < score.most_tilt < limit + math.radians(2)
 

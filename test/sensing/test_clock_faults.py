@@ -82,7 +82,7 @@ def test_a_looping_bag_begins_afresh(clock_loops):
 
 def test_a_core_restarted_mid_climb_with_three_clocks_finishes_it():
     skews = {Scan: -15.0, Imu: 2.0, Odometry: 0.3}
-    before = climb(scenario=SKIDDING, seconds=3)
+    before = climb(scenario=SKIDDING, seconds=3, max_search=0)
     simulator, pipeline = before.simulator, Pipeline(Inputs(before.pipeline.inputs.parameters))
     heard_from = {Scan: 3.0, Imu: 3.2, Odometry: 3.4}  # discovery connects the topics one by one
     state = State.WAITING

@@ -55,7 +55,7 @@ def test_trunks_passed_are_known_to_two_centimetres_in_radius_and_three_in_place
 
 def test_crossing_a_slope_the_guard_keeps_the_leaning_body_off_a_trunk_that_the_base_would_clear():
     class Straight:
-        reach = 1.0
+        reach, is_routed = 1.0, False
 
         def steer(self, observation):
             return Motion(State.DRIVING, "", 0.5, -2 * observation.pose.yaw)
@@ -75,11 +75,10 @@ def test_the_papers_law_stays_in_a_cup_that_the_default_law_leaves():
     assert result.distance_to_summit_m > 3 and result.state != "arrived" and not result.contacts
 
 
-def test_a_ring_is_gone_round_both_ways_before_it_counts_as_shut():
-    stage, reasons = Stage(1), set()
-    scenario = stage.scenario(8, obstacles=stage.arc(8, 1.5, 0, math.tau))
-    result = LocalClimb(build_world(scenario)).run(lambda frame: reasons.add(frame.reason))
+def test_a_ring_counts_as_shut_only_once_the_robot_has_been_near_all_of_it():
+    stage = Stage(1)
+    climb = LocalClimb(build_world(stage.scenario(8, obstacles=stage.arc(8, 2.5, 0, math.tau))))
+    result, path = climb.run(), np.array(climb.simulator.score.places)
     assert (result.state, "closes on itself" in result.reason) == ("blocked", True)
-    assert {
-        f"following the boundary on its {hand}; barred by an obstacle" for hand in ("left", "right")
-    } <= reasons
+    trunks = path[0] + 2.5 * np.exp(2j * np.pi * np.arange(12) / 12)
+    assert np.abs(trunks[:, None] - path).min(axis=1).max() < 2.2

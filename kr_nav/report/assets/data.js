@@ -1,9 +1,9 @@
 // The run, and what the map and the plots share. Text from a bag only ever goes through textContent.
 const $ = (id) => document.getElementById(id);
 const run = JSON.parse($("data").textContent);
-const moments = run.moments.map(([step, figures, detections, obstacles, returns, doubtful, ground, cover], index) => ({
+const moments = run.moments.map(([step, figures, detections, obstacles, returns, doubtful, ground, cover, route], index) => ({
   ...Object.fromEntries(run.fields.map((name, i) => [name, figures[i]])),
-  step, detections, obstacles, returns, doubtful, ground, cover, truePose: run.world?.poses[index],
+  step, detections, obstacles, returns, doubtful, ground, cover, route, truePose: run.world?.poses[index],
 }));
 const theme = getComputedStyle(document.documentElement);
 const colour = (name) => theme.getPropertyValue(`--${name}`).trim();

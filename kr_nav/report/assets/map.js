@@ -62,6 +62,9 @@ function drawMap(moment) {
   line(pen, track.map((m) => at(m.x, m.y)), "track", 2);
   pen.globalAlpha = 1;
   line(pen, track.filter((m) => m.step <= moment.step).map((m) => at(m.x, m.y)), "track", 2);
+  pen.setLineDash([7, 4]);
+  line(pen, unpack(moment.route, 2).map(([dx, dy]) => at(x + dx, y + dy)), "escaping", 2);
+  pen.setLineDash([]);
   ellipses(unpack(moment.detections, 5));
   stroke("fitted", 1.4);
   dots(moment.returns);

@@ -1,0 +1,57 @@
+"""One way round: f0 is the cost-to-go, found afresh as the map grows, and the law descends φ_k as ever."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from kr_nav.control.free_space import FreeSpace
+from kr_nav.control.law import Observation
+from kr_nav.geometry import unit
+from kr_nav.objectives.estimate import Estimate
+from kr_nav.routing.cost_to_go import Finding, Steps
+from kr_nav.routing.route import Route
+from kr_nav.safety import stopping
+
+PERIOD = 0.8  # s from the start of one search to that of the next
+NEAREST, FARTHEST = 0.35, 2.5  # m along the route, between which lies the place that it makes for
+
+
+class Detour:
+    def __init__(self, observation: Observation, is_stall: bool) -> None:
+        self.start, self.is_stall = observation.pose.position, is_stall
+        self.route: Route | None = None
+        self.shut_since = math.inf  # the time from which no search has found a way
+        self.is_fenced = False
+        self._steps: Steps[Finding] | None = None
+        self._began = -math.inf
+
+    def work(self, observation: Observation, search: Callable[[], Steps[Finding]]) -> None:
+        """Call every step, to do the next part of a search."""
+        if self._steps is None and observation.now >= self._began + PERIOD:
+            self._steps, self._began = search(), observation.now
+        try:
+            if self._steps:
+                next(self._steps)
+        except StopIteration as end:
+            (self.route, self.is_fenced), self._steps = end.value, None
+            self.shut_since = math.inf if self.route else min(self.shut_since, observation.now)
+        if self.route:
+            self.route.advance(observation.pose.position, FARTHEST)
+
+    def start_again(self) -> None:
+        self.route, self._steps, self._began = None, None, -math.inf
+
+    def estimate(self, observation: Observation) -> Estimate:
+        """The cost-to-go falls fastest towards the farthest place on the route that is in plain reach."""
+        assert self.route is not None
+        look = max(FARTHEST, stopping.reach(observation.parameters))
+        offsets = self.route.ahead(NEAREST, look) - observation.pose.position
+        distances = np.abs(offsets) + 1e-9
+        is_clear = FreeSpace(observation, look).runs(offsets / distances) >= np.minimum(distances, look)
+        offset = complex(offsets[np.flatnonzero(is_clear).max(initial=0)])
+        cost = float(self.route.costs[0])
+        return replace(observation.estimate, f0=cost, level=cost, gradient=-unit(offset), to_minimum=offset)

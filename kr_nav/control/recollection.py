@@ -1,0 +1,109 @@
+"""What the way-finder knows besides A_c(t): the robot's track, and what it met there that has no shape."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from kr_nav.arrays import Array
+from kr_nav.control.barriers import UNSEEN_ID
+from kr_nav.control.law import Observation
+from kr_nav.geometry import dot, unit
+from kr_nav.mapping.sampling import firsts
+from kr_nav.perception.ellipses import Ellipses
+from kr_nav.routing.cost_to_go import STEEP, Surroundings
+from kr_nav.routing.trail import Forecast, Trail
+from kr_nav.routing.walls import Walls
+from kr_nav.safety.geofence import AT_FENCE
+
+CRUMB = 0.25  # m between the places of the track
+SPACING, SCALLOP = 0.3, 0.03  # m between the discs of a far shape, and what they are widened by to make up
+THINNED = 0.07  # m within which the largest disc stands for all; far off, half the spacing
+RESERVE, RISING = math.radians(1), 0.003  # rad short of max_tilt, and gained in a crumb, on steep ground
+ASTRIDE, FALL_LINE = 0.5, 0.5  # m by which it then stands on the mark; how far that leans from its course
+RECALLED = 3.0  # m beyond which unseen ground is as it last was
+KEPT = 120.0  # m from the robot, of such marks
+
+
+class Recollection:
+    def __init__(self) -> None:
+        self.trail = Trail(CRUMB, 4)  # f0's level and gradient, whether it is cut, and the tilt
+        self.shapes = Ellipses.of()  # all of A_c(t), in the track frame
+        self._unseen = Ellipses.of()
+        self._steep, self._met = np.zeros(0, complex), -1  # and the crumb at which it last met any
+
+    def follow(self, observation: Observation, tilt: float) -> None:
+        """Call at every step that it drives."""
+        place, estimate, near = observation.pose.position, observation.estimate, observation.obstacles
+        if self.trail.add(place, estimate.level, estimate.gradient, 0, tilt):
+            old, new = self._unseen, near.ellipses[near.ellipses.id == UNSEEN_ID]
+            old = old[(np.abs(old.center - place) > RECALLED) & (np.abs(old.center - place) < KEPT)]
+            self._unseen = Ellipses.join(old, new[np.abs(new.center - place) <= RECALLED + CRUMB])
+
+    def feels_steep(self, place: complex, slope: complex, max_tilt: float) -> bool:
+        """Is it driving onto ground that is too steep? The IMU feels one place only, so a wide patch ahead is
+        marked as being the same."""
+        tilt, crumbs = math.atan(abs(slope)), len(self.trail)
+        if tilt < max_tilt - min(RESERVE, max_tilt / 10) or crumbs < 2 or crumbs == self._met:
+            return False
+        behind, *_, before = self.trail.rows[:, -2].tolist()
+        if tilt < min(before.real + RISING, max_tilt):
+            return False
+        course, uphill = unit(place - behind), unit(slope)
+        ahead = unit(course + FALL_LINE * uphill * (1 if dot(course, uphill) > -FALL_LINE else -1))
+        kept = self._steep[np.abs(self._steep - place) < KEPT]
+        self._steep, self._met = np.append(kept, place + (STEEP - ASTRIDE) * ahead), crumbs
+        return True
+
+    def has_met_steep(self, since: int) -> bool:
+        return self._met >= since
+
+    def is_steep(self, place: complex) -> bool:
+        return bool((np.abs(self._steep - place) < STEEP).any())
+
+    def forecast(self) -> Forecast:
+        places, levels, gradients, *_ = self.trail.rows
+        return Forecast(places, levels.real, gradients)
+
+    def bars(self, observation: Observation, offset: complex) -> bool:
+        """Does the straight way cross a wall?"""
+        place, shapes = observation.pose.position, Ellipses.join(self.shapes, self._unseen)
+        local = (shapes.center - place) * unit(offset).conjugate()
+        apart = np.abs(local - local.real.clip(0.0, abs(offset)))
+        centers, radii = _discs(observation, shapes[apart < shapes.a + 2 * observation.inflation], 0.0)
+        return bool(Walls.between(centers, radii).cut(place, np.array([place + offset]))[0])
+
+    def surroundings(self, observation: Observation, since: int, refused: Array, last: Array) -> Surroundings:
+        """It set out to get round at crumb `since`, and the law has `refused` to pass some places."""
+        pose, fence, (trail, _, _, is_cut, _) = observation.pose, observation.fence, self.trail.rows
+        centers, radii = _discs(observation, Ellipses.join(self.shapes, self._unseen), SCALLOP)
+        return Surroundings(
+            pose.position,
+            pose.heading,
+            observation.inflation,
+            np.append(centers, refused),
+            np.append(radii, np.full(len(refused), observation.inflation)),
+            self._steep,
+            trail,
+            is_cut,
+            trail[since:],
+            (
+                pose.position + fence.center,
+                max(fence.radius - AT_FENCE / 2, abs(fence.center) + CRUMB) if fence.radius else math.inf,
+            ),
+            last,
+        )
+
+
+def _discs(observation: Observation, shapes: Ellipses, scallop: float) -> tuple[Array, Array]:
+    """Centres and inflated radii: those that the law heeds, just as it has them, and of the shapes beyond."""
+    place, near = observation.pose.position, observation.obstacles
+    is_far = np.abs(shapes.center - place) > shapes.a + near.reach
+    is_far |= (shapes.id == UNSEEN_ID) & (np.abs(shapes.center - place) > RECALLED)
+    centers, radii, _ = shapes[is_far].discs(SPACING)
+    offsets = np.append(observation.offsets, centers - place)
+    radii = np.append(near.radii, radii + scallop) + observation.inflation
+    order, cells = (-radii).argsort(), np.where(np.abs(offsets) < RECALLED, THINNED, SPACING / 2)
+    kept = order[firsts((offsets / cells + 1e3 * (cells == THINNED))[order])]
+    return place + offsets[kept], radii[kept]

@@ -1,0 +1,55 @@
+"""What the map says of the ground all round: how high it may be, how high it likely is, and how steep."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from kr_nav.arrays import Array
+from kr_nav.mapping.relief import CELL
+from kr_nav.mapping.surface import planes
+from kr_nav.objectives.terrain import Terrain
+from kr_nav.routing.cost_to_go import Steps
+
+REACH = 80.0  # m from the robot
+NARROWEST = 3  # cells across the least hill that counts; less is the shadow of a trunk
+BENDING = 0.02  # 1/m: how fast unseen ground is taken to curve up from the slope of the track
+FELT = 1.5  # m from the track, within which that is believed before the lidar
+PATCH, FEWEST, SPREAD = 3, 5, 0.2  # cells to a side of a plane; seen ones in it; and m² of their variance
+PART = 8000  # cells that are foretold in one step
+
+
+@dataclass(frozen=True)
+class Land:
+    """Rasters with a row for each x. Heights are above the robot."""
+
+    places: Array
+    highest: Array  # that it may be, or inf
+    likely: Array
+    lowest: Array  # where it was seen; else −inf
+    slopes: Array  # rise over run where that was seen; else 0
+
+
+def survey(terrain: Terrain) -> Steps[Land]:
+    ground, forecast = terrain.ground(REACH), terrain.forecast()
+    is_seen = np.isfinite(ground.heights)
+    yield
+    highest = ndimage.grey_opening(np.where(is_seen, ground.heights, ground.ceilings), NARROWEST)
+    offsets, seen = (ground.places - ground.middles[0, 0]) / CELL, np.nan_to_num(ground.heights)
+    _, slopes, has_slope = planes(offsets.real, offsets.imag, seen, is_seen, 0j, PATCH, FEWEST, SPREAD)
+    parts = []
+    for places in np.array_split(ground.middles.ravel(), 1 + is_seen.size // PART):
+        yield
+        parts.append(forecast.at(places))
+    foretold, distances = np.concatenate(parts, axis=1).reshape(2, *is_seen.shape)
+    is_seen &= distances > FELT
+    highest = np.where(is_seen, highest, np.minimum(highest, foretold + BENDING / 2 * distances**2))
+    return Land(
+        ground.middles,
+        highest,
+        np.where(is_seen, highest, np.minimum(foretold, highest)),
+        np.where(is_seen, highest - 2 * ground.doubts, -np.inf),
+        np.abs(slopes) / CELL * has_slope,
+    )

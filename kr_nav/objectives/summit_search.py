@@ -1,0 +1,170 @@
+"""A top is a summit when nothing within max_descent of it could lead higher. Until then the robot looks."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from kr_nav.arrays import Array
+from kr_nav.geometry import dot, unit
+from kr_nav.mapping.relief import CELL
+from kr_nav.objectives.estimate import Waypoint
+from kr_nav.objectives.prospect import Land, survey
+from kr_nav.objectives.roundness import round_for
+from kr_nav.objectives.seeking import SPREAD
+from kr_nav.objectives.terrain import Spot, Terrain
+from kr_nav.routing.cost_to_go import Steps
+from kr_nav.routing.wishes import Prospect
+
+SEEN, HOPED = 0.1, 0.25  # m by which ground counts as higher: seen, besides twice its doubt; and unseen
+CLEARED = 0.15  # m above a top, from where the slope cannot lead back to it
+LEVEL = 0.04  # m that bumps and noise may seem to be
+UNSURE, PROMISING = 20.0, 0.5  # m of way that ground costs for being unseen, or unlikely to be so much higher
+LOST, STEEP, WARY = 1.0, 30.0, 0.8  # tolls: for each m lost; at max_tilt, and from what share of that
+HALT = 0.5  # m that it runs on as it turns back
+CROSSING, CROSSINGS = 4.5, 2  # m of a leg that checks the tilt against GPS, and such legs from one top
+
+CHECKING = "crossing the top, to check the IMU's tilt against GPS"
+LOOKING = "looking for higher ground"
+TOO_DEEP = "turning back from a dip that is deeper than max_descent"
+BACK = "going back to the top, as it found nothing higher"
+SURE, ROUND = "; no ground near it leads higher", "; the top is smooth and round"
+BEYOND_A_DIP = "; higher ground in sight lies beyond a dip deeper than max_descent"
+SPENT, UNREACHED, FENCED = "max_search is spent", "no way to it was found", "the geofence bars the way"
+
+
+class Verdict(NamedTuple):
+    """Why a top is as high as the robot will get."""
+
+    remark: str = ""  # on arriving there
+    unreached: str = ""  # or why that is no arrival
+    searched: float = math.nan  # m from it within which nothing higher can lie
+
+
+class SummitSearch:
+    def __init__(self, terrain: Terrain) -> None:
+        self.terrain, self.parameters = terrain, terrain.inputs.parameters
+        self._leave()
+
+    def _leave(self) -> None:
+        self.waypoint: Waypoint | None = None
+        self.verdict: Verdict | None = None
+        self._top: Spot | None = None  # from which it set out
+        self._best: Spot | None = None  # the highest place since
+        self._is_hilly = False  # on a flat field only what is seen is worth the way
+        self._round = 0.0  # m over which that top is firmly round, when the same holds
+        self._searched, self._has_seen = 0.0, False  # by the latest survey; and it shows ground to make for
+        self._look: Steps[Prospect] | None = None  # from the top, before it sets out
+        self._crossings = 0
+
+    @property
+    def _hopes(self) -> bool:
+        return self._is_hilly and not self._round
+
+    @property
+    def _deepest(self) -> float:
+        return max(self.parameters.max_descent, LEVEL)
+
+    def consider(self, is_hilly: bool) -> None:
+        """Call on an apparent top."""
+        if self._top is None and not self.waypoint and not self._cross():
+            self._top = self._best = self.terrain.spot()
+            self._is_hilly, self._round = is_hilly, round_for(self.terrain, self.parameters.max_descent)
+            self._look = self.survey()
+            if self._hopes and self.parameters.max_search:
+                self._look, self.waypoint = None, Waypoint(None, LOOKING, is_routed=True)
+
+    def _cross(self) -> bool:
+        """GPS shows an error in the tilt only along the track, so a top that may be one is crossed."""
+        terrain, summit = self.terrain, self.terrain.summit()
+        variances, axes = np.linalg.eigh(terrain.bias.covariance)
+        allowed = SPREAD * self.parameters.arrival_tolerance * summit.curvature
+        if self._crossings == CROSSINGS or variances[1] <= allowed**2:
+            return False
+        top, way = terrain.spot().place + summit.offset, CROSSING * complex(*axes[:, 1])
+        way *= math.copysign(1.0, dot(way, top - terrain.felt()[0].mean()))  # where it has been least
+        self.waypoint, self._crossings = Waypoint(top + way, CHECKING), self._crossings + 1
+        return True
+
+    def follow(self) -> None:
+        """Call every step."""
+        terrain, top, best, waypoint = self.terrain, self._top, self._best, self.waypoint
+        if top is None or best is None:
+            self.waypoint = None if waypoint and waypoint.is_over else waypoint
+            return
+        if terrain.above(top) < -CLEARED:
+            return self._leave()
+        if terrain.above(best) < -LEVEL and not self.verdict:
+            self._best = terrain.spot()
+        if self._look and next(self._look, True):
+            self._look = None
+            if not self.verdict:
+                self.waypoint = Waypoint(None, LOOKING, is_routed=True)
+        elif waypoint and waypoint.place is None:
+            if waypoint.is_over:
+                self._give_up(FENCED if waypoint.is_fenced else UNREACHED)
+            elif self._is_hilly and terrain.run - top.station.run > self.parameters.max_search:
+                self._give_up(SPENT)
+            elif terrain.above(best) - min(dot(terrain.slope, unit(terrain.step)), 0) * HALT > self._deepest:
+                self.waypoint = Waypoint(best.place, TOO_DEEP)  # the map had foretold better
+        elif waypoint and not self.verdict:
+            if waypoint.is_over or terrain.above(best) < self._deepest / 2:
+                self.waypoint = Waypoint(None, LOOKING, is_routed=True)
+        elif waypoint and waypoint.is_over:
+            self.waypoint = None
+            if waypoint.is_barred:
+                self.verdict = Verdict(unreached=f"it has been on higher ground, but {UNREACHED}")
+
+    def survey(self) -> Steps[Prospect]:
+        """What a way costs over this ground, and where it should end. It may end the search."""
+        top = self._top
+        gain, place = self.terrain.above(self._best) if self._best else 0.0, self.terrain.spot().place
+        land = yield from survey(self.terrain)
+        yield
+        steepness = (land.slopes / math.tan(self.parameters.max_tilt) - WARY) / (1 - WARY)
+        tolls = 1 + LOST * (gain - land.likely).clip(0.0, 10.0) + STEEP * steepness.clip(0.0, 1.0) ** 3
+        is_higher = land.lowest > gain + SEEN
+        ends = UNSURE * ((gain + PROMISING - land.likely).clip(0.0, 1.0) + ~is_higher)
+        if top is None or top is not self._top or self.verdict:
+            is_wanted = is_higher
+        else:
+            is_near = self._within_descent(land, gain, place)
+            is_hoped = land.highest > gain + HOPED
+            is_wanted = is_near & (is_higher | is_hoped & self._hopes)
+            tolls[~is_near] = np.inf
+            self._judge(land, is_hoped, is_higher, is_wanted)
+        corner = land.places[0, 0] - CELL / 2 * (1 + 1j)
+        return Prospect(corner, CELL, tolls, np.where(is_wanted, ends, np.inf))
+
+    def _within_descent(self, land: Land, gain: float, place: complex) -> Array:
+        """The ground that may be joined to the robot's by no deeper dip, with a cell in hand to turn in."""
+        is_high = ndimage.minimum_filter(land.highest, 3) > gain - self._deepest
+        distances = np.abs(land.places - place)
+        is_high |= (distances < 1.5 * CELL) | (distances < 4 * CELL) & (land.likely > 0)
+        regions, _ = ndimage.label(is_high, np.ones((3, 3)))
+        return np.asarray(regions == regions.flat[distances.argmin()])
+
+    def _judge(self, land: Land, is_hoped: Array, is_higher: Array, is_wanted: Array) -> None:
+        assert self._best is not None
+        distances = np.maximum(np.abs(land.places - self._best.place) - CELL, 0.0)
+        edge = min(distances[[0, -1]].min(), distances[:, [0, -1]].min())
+        clear = max(distances[is_hoped].min(initial=edge), self._round if self._is_hilly else 0.0)
+        self._searched = float(distances[is_higher].min(initial=clear))
+        self._has_seen = bool((is_wanted & is_higher).any())
+        if not is_wanted.any():
+            self._conclude(BEYOND_A_DIP if is_higher.any() else ROUND if self._round else SURE)
+        elif self._is_hilly and not self.parameters.max_search:
+            self._give_up(SPENT)
+
+    def _give_up(self, why: str) -> None:
+        remark = f", but in doubt: higher ground may lie beyond {self._searched:.0f} m, and {why}"
+        self._conclude(remark, f"higher ground is in sight, but {why}" * (self._has_seen and why != SPENT))
+
+    def _conclude(self, remark: str, unreached: str = "") -> None:
+        assert self._best is not None
+        is_below = self.terrain.above(self._best) > LEVEL
+        self.verdict = Verdict(remark, unreached, self._searched)
+        self.waypoint = Waypoint(self._best.place, BACK, is_routed=True) if is_below else None

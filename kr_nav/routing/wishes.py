@@ -1,0 +1,76 @@
+"""What a way may be sought to: a place, anywhere further down f0, or what the objective picks on its map."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from kr_nav.arrays import Array
+from kr_nav.routing.cost_to_go import Steps
+from kr_nav.routing.lattice import SIDE, Lattice
+from kr_nav.routing.trail import Forecast
+from kr_nav.routing.walls import Walls
+
+WORSE = 8.0  # m that it will drive round to end 1 m nearer
+BESIDE = 1.0  # m from the rim of what stands on a place, within which it may end
+FORESEEN = 6.0  # m from its track to which f0 is foretold
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """Rasters in the track frame, with a row for each x. Beyond their edge nothing is wanted."""
+
+    corner: complex
+    cell: float
+    tolls: Array  # for a metre
+    ends: Array  # the cost of ending there, or inf
+
+    def at(self, places: Array) -> tuple[Array, Array]:
+        offsets = (places - self.corner) / self.cell
+        rows, columns = np.floor(offsets.real).astype(np.intp), np.floor(offsets.imag).astype(np.intp)
+        cells = rows.clip(0, self.tolls.shape[0] - 1), columns.clip(0, self.tolls.shape[1] - 1)
+        is_inside = (cells[0] == rows) & (cells[1] == columns)
+        return self.tolls[cells], np.where(is_inside, self.ends[cells], np.inf)
+
+
+Survey = Callable[[], Steps[Prospect]]
+
+
+def surveyed(survey: Survey | None, lattice: Lattice, walls: Walls) -> Steps[tuple[Array, Array]]:
+    if survey is None:
+        return np.ones(SIDE**2), np.full(SIDE**2, np.inf)
+    return (yield from survey()).at(lattice.places)
+
+
+def place(
+    goal: complex, covered: float, survey: Survey | None, lattice: Lattice, walls: Walls
+) -> Steps[tuple[Array, Array]]:
+    """`covered` is how deep it lies inside an inflated shape. One beyond the lattice is made for."""
+    tolls, _ = yield from surveyed(survey, lattice, walls)
+    offsets, distances = lattice.places - lattice.place, np.abs(lattice.places - goal)
+    reach, offset = lattice.marks[-1] - 1e-6, goal - lattice.place
+    if max(abs(offset.real), abs(offset.imag)) > reach:
+        return tolls, np.where(
+            np.maximum(np.abs(offsets.real), np.abs(offsets.imag)) > reach, distances, np.inf
+        )
+    cell = lattice.lengths[distances.argmin()].max()
+    near = np.flatnonzero(distances < 1.5 * cell)
+    near = near[~walls.near(goal, 1.5 * cell).cut(goal, lattice.places[near])]
+    is_wanted = distances < (covered + BESIDE if covered > -lattice.cell else 0.0)
+    is_wanted[near] = True
+    return tolls, np.where(is_wanted, np.minimum(WORSE * distances, WORSE * BESIDE + distances), np.inf)
+
+
+def further_down(
+    forecast: Forecast, level: float, depth: float, survey: Survey | None, lattice: Lattice, walls: Walls
+) -> Steps[tuple[Array, Array]]:
+    """Anywhere that f0 is foretold to be under this level, beyond a barrier that is taken to be so deep."""
+    tolls, ends = yield from surveyed(survey, lattice, walls)
+    nodes = np.arange(SIDE**2).reshape(SIDE, SIDE)[::2, ::2].ravel()
+    yield
+    levels, distances = forecast.at(lattice.places[nodes])
+    ends[nodes[(levels < level) & (distances < depth + FORESEEN)]] = 0.0
+    yield
+    return tolls, ends

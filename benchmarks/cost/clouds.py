@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import math
 import os
-import pickle
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -158,7 +157,7 @@ def long_run() -> None:
     row = running.table("Driven, m", "Mean ms a cloud", "The core's state, MB")
     for leg in np.split(0.1 * np.arange(1, 20_000 / SPEED + 1), 4):
         mean = np.mean([milliseconds(partial(answer, now)) for now in leg.tolist()])
-        row(f"{SPEED * leg[-1]:.0f}", f"{mean:.1f}", f"{len(pickle.dumps(pipeline)) / 1e6:.1f}")
+        row(f"{SPEED * leg[-1]:.0f}", f"{mean:.1f}", f"{running.megabytes(pipeline):.1f}")
 
 
 def memory() -> None:

@@ -1,11 +1,10 @@
-"""An hour of climbing the wooded knolls: do the time of a step and the memory stay flat?"""
+"""2 km of climbing the wooded knolls: do the time of a step and the memory stay flat?"""
 
 from __future__ import annotations
 
 import argparse
 import cmath
 import math
-import pickle
 import resource
 from dataclasses import replace
 
@@ -22,7 +21,7 @@ from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.scenario import Lidar, Start
 from kr_nav.sim.world import build_world
 
-HOUR, STRETCH = 3600, 600  # s, and for each row
+DRIVE, STRETCH = 2000.0, 600  # m in all, and s for each row
 MIDDLE, FENCE = (88.0, 140.0), 80.0  # m; the robot is kept on the survey
 
 
@@ -55,14 +54,16 @@ def main() -> None:
     )
     OBJECTIVES["hill"] = Wandering
     climb = LocalClimb(build_world(scenario))
-    pipeline, simulator, core, world, ends = climb.pipeline, climb.simulator, [], [], []
-    pipeline.take, pipeline.step = running.timed(pipeline.take, core), running.timed(pipeline.step, core)
+    pipeline, simulator, takes, steps, world, ends = climb.pipeline, climb.simulator, [], [], [], []
+    pipeline.take, pipeline.step = running.timed(pipeline.take, takes), running.timed(pipeline.step, steps)
     simulator.step = running.timed(simulator.step, world)
     row = running.table(
         "Minutes", "Driven, m", "Arrivals, of ends", "Contacts", "In A_c", "Core, % of a CPU",
-        "Over the simulator's", "Its state, MB", "Peak of both, MB",
+        "Over the simulator's", "99.9% of steps, ms", "Its state, MB", "Peak of both, MB",
     )  # fmt: skip
-    for until in range(STRETCH, HOUR + 1, STRETCH):
+    until = 0
+    while pipeline.inputs.ego.wheels.travelled < DRIVE:
+        until += STRETCH
         while simulator.now < until:
             if (state := climb.step().state) in FINAL and simulator.is_due(1 / PERIOD):
                 ends.append(state.value)
@@ -74,13 +75,14 @@ def main() -> None:
             f"{ends.count('arrived')} of {len(ends)}",
             simulator.score.contacts,
             len(pipeline.obstacles.ellipses),
-            f"{100 * sum(core) / STRETCH:.2f}",
-            f"{sum(core) / sum(world):.2f}",
-            f"{len(pickle.dumps((pipeline.detector, pipeline.awareness, pipeline.controller))) / 1e6:.2f}",
+            f"{100 * sum(takes + steps) / STRETCH:.2f}",
+            f"{sum(takes + steps) / sum(world):.2f}",
+            f"{1e3 * np.quantile(steps, 0.999):.1f}",
+            f"{running.megabytes((pipeline.detector, pipeline.awareness, pipeline.controller)):.2f}",
             f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f}",
         )
-        core.clear()
-        world.clear()
+        for times in takes, steps, world:
+            times.clear()
         simulator.score.places.clear()  # the simulator's record of the path, which is not the robot's
 
 

@@ -17,6 +17,7 @@ from benchmarks.worlds.cases import cup_of_trunks, stand
 from kr_nav.control import navigator, potential
 from kr_nav.control.decision import Motion, State
 from kr_nav.control.law import Observation
+from kr_nav.control.wayfinder import Wayfinder
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.scoring.score import Result
@@ -31,7 +32,7 @@ WITHOUT = {
     "phi": (navigator, "descent", lambda observation: (observation.estimate.downhill, math.nan)),
     "shadow": (potential, "shadow_on", lambda observation: None),
     "nudge": (navigator, "_nudge", lambda observation, downhill: downhill),
-    "boundary_following": (navigator.Navigator, "_begin_following", lambda self, observation: False),
+    "cost_to_go": (Wayfinder, "steer", lambda self, law, observation, errand=None: law.steer(observation)),
     "memory": None,
 }
 

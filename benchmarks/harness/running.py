@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import copyreg
+import io
 import math
 import os
+import pickle
 import sys
 import time
 from argparse import ArgumentParser, Namespace
@@ -11,6 +14,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from types import GeneratorType
 from typing import Any, TypeVar
 
 from kr_nav.sim.scenario import Scenario
@@ -59,6 +63,14 @@ def timed(function: Callable[..., T], times: list[float]) -> Callable[..., T]:
         return value
 
     return wrapper
+
+
+def megabytes(state: object) -> float:
+    """Its size when pickled, without any search that is under way."""
+    pickler = pickle.Pickler(file := io.BytesIO())
+    pickler.dispatch_table = copyreg.dispatch_table | {GeneratorType: lambda search: (tuple, ())}
+    pickler.dump(state)
+    return file.tell() / 1e6
 
 
 def table(*titles: str) -> Callable[..., None]:

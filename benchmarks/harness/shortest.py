@@ -35,6 +35,17 @@ def shortest_way(world: World, summit: complex | None = None) -> float:
     return length
 
 
+def graph_of(free: np.ndarray, cell: float) -> coo_matrix:
+    """The moves between free cells, which are numbered row by row. None may lie within three of the edge."""
+    rows, columns = np.nonzero(free)
+    number = np.full(free.shape, -1)
+    number[free] = np.arange(len(rows))
+    to = np.array([number[rows + i, columns + j] for i, j in MOVES])
+    move, node = np.nonzero(to >= 0)
+    lengths = cell * np.hypot(*np.transpose(MOVES))[move]
+    return coo_matrix((lengths, (node, to[move, node])), shape=(len(rows),) * 2)
+
+
 def _search(world: World, start: complex, summit: complex, ends: np.ndarray, bound: float) -> float:
     cell, middle = max(CELL, bound / MOST_CELLS), (start + summit) / 2
     side = np.arange(-bound / 2 - 10 * cell, bound / 2 + 10 * cell, cell)
@@ -44,14 +55,8 @@ def _search(world: World, start: complex, summit: complex, ends: np.ndarray, bou
     free &= slopes <= math.tan(world.parameters.max_tilt)
     free[:3] = free[-3:] = free[:, :3] = free[:, -3:] = False
     free[free] = world.bodies.distance(grid[free]) >= world.robot.radius + MARGIN
-    points, (rows, columns) = grid[free], np.nonzero(free)
-    number = np.full(grid.shape, -1)
-    number[free] = np.arange(len(points))
-    to = np.array([number[rows + i, columns + j] for i, j in MOVES])
-    move, node = np.nonzero(to >= 0)
-    lengths = cell * np.hypot(*np.transpose(MOVES))[move]
-    graph = coo_matrix((lengths, (node, to[move, node])), shape=(len(points),) * 2)
+    points = grid[free]
     first = np.abs(points - start).argmin()
-    reached = dijkstra(graph, directed=False, indices=first) + abs(points[first] - start)
+    reached = dijkstra(graph_of(free, cell), directed=False, indices=first) + abs(points[first] - start)
     left = np.min([np.abs(points - end) for end in ends[:: max(len(ends) // 12, 1)]], axis=0)
     return float((reached + left)[left <= left.min() + 2 * cell].min())

@@ -6,6 +6,7 @@ import cmath
 import math
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import numpy as np
 
 from benchmarks.harness import data
 from benchmarks.worlds.cases import xy
+from kr_nav.arrays import Array
 from kr_nav.parameters import Parameters
 from kr_nav.sim.scenario import Obstacle, Scenario, Start, Terrain, Trees, Wall
 from kr_nav.sim.world.land import Land
@@ -49,19 +51,42 @@ def maunga_whau(seed: int) -> Scenario:
     return Scenario(seed=seed, time_limit=1500, terrain=terrain, trees=OPEN_WOOD, start=start)
 
 
+def highest_point(seed: int) -> Scenario:
+    """The same volcano, whose rim has several summits."""
+    return replace(maunga_whau(seed), time_limit=3600, parameters=Parameters(max_descent=8))
+
+
 @cache
-def _terraced(width: float) -> tuple[tempfile.TemporaryDirectory[str], Terrain]:
-    """A cap 2 m high and 20 m wide, a level bench round it, and a slope of 1 in 5 below."""
-    folder, side = tempfile.TemporaryDirectory(), np.arange(-30, 30.1, 0.5)
-    out = np.abs(side + 1j * side[:, None])
-    heights = np.where(out < 10, 1 + np.cos(out * math.pi / 10), np.minimum(10 + width - out, 0) / 5)
-    np.savetxt(file := Path(folder.name, "bench.csv"), heights + 10, "%.3f", ",")
-    return folder, Terrain(grid=str(file), cell=0.5, origin=(-30.0, -30.0))
+def _made(
+    heights: Callable[[Array], Array], reach: float
+) -> tuple[tempfile.TemporaryDirectory[str], Terrain]:
+    folder, side = tempfile.TemporaryDirectory(), np.arange(-reach, reach + 0.1, 0.5)
+    np.savetxt(file := Path(folder.name, "made.csv"), heights(side + 1j * side[:, None]) + 50, "%.3f", ",")
+    return folder, Terrain(grid=str(file), cell=0.5, origin=(-reach, -reach))
+
+
+def _terraced(places: Array) -> Array:
+    """A cap 2 m high and 20 m wide, a level bench of 6 m round it, and a slope of 1 in 5 below."""
+    out = np.abs(places)
+    return np.where(out < 10, 1 + np.cos(out * math.pi / 10), np.minimum(16 - out, 0) / 5)
+
+
+def _shelved(places: Array) -> Array:
+    """A ridge that rises by 1 in 25 to the origin, but for a dip of 2 cm 35 m before it."""
+    crest = np.interp(places.real, [-50, -36, -34, 0, 50], [-1.9, -1.34, -1.36, 0, -4])
+    return np.asarray(crest - places.imag**2 / 100)
+
+
+def shelf(seed: int) -> Scenario:
+    x, y = np.random.default_rng(seed).uniform([-42, -5], [-37, 5]).tolist()
+    return Scenario(
+        seed=seed, time_limit=600, terrain=_made(_shelved, 50)[1], trees=OPEN_WOOD, start=Start((x, y))
+    )
 
 
 def bench(seed: int) -> Scenario:
     start = Start(xy(cmath.rect(22, np.random.default_rng(seed).uniform(0, math.tau))))
-    return Scenario(seed=seed, terrain=_terraced(6.0)[1], trees=WOOD, start=start)
+    return Scenario(seed=seed, terrain=_made(_terraced, 30)[1], trees=WOOD, start=start)
 
 
 def plain(seed: int) -> Scenario:

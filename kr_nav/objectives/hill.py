@@ -33,7 +33,7 @@ class Hill:
         self._ceiling = inputs.parameters.headroom
         self._level = 0.0
         self._smoothed = self._steepest = 0j
-        self._has_climbed = False
+        self._readings, self._has_climbed = 0, False
         self._faint = 0.0  # m driven on ground that is all but level
         self.begin()
 
@@ -91,8 +91,11 @@ class Hill:
         terrain, kalman = self.terrain, self.terrain.filter
         error, bumps = kalman.mount_error, kalman.roughness.slope
         # Kept raw, so that a later levelling can correct it.
-        self._smoothed += SMOOTHING * (terrain.reading - self._smoothed) if kalman.jolt < CALM else 0.0
-        self._steepest = max(self._steepest, self._smoothed, key=lambda slope: abs(slope - error))
+        if kalman.jolt < CALM:
+            self._readings += 1
+            self._smoothed += max(SMOOTHING, 1 / self._readings) * (terrain.reading - self._smoothed)
+        before = self._steepest if self._readings > 1 / SMOOTHING else self._smoothed
+        self._steepest = max(before, self._smoothed, key=lambda slope: abs(slope - error))
         doubt = 2 * bumps + 3 * kalman.mount_doubt * abs(terrain.lever)
         self._has_climbed |= terrain.climbed > LEAST_RISE + doubt
         return self._has_climbed or abs(self._steepest - error) > SLOPING + 5 * bumps

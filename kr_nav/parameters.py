@@ -25,6 +25,9 @@ class Parameters:
         high=3,
     )
     max_linear_speed: float = setting(0.5, "Top forward speed", "m/s", low=0.01, high=5)
+    max_reverse_speed: float = setting(
+        0.0, "Of backing out of a place too tight to turn in; 0 never reverses", "m/s", low=0, high=0.5
+    )
     max_angular_speed: float = setting(1.5, "Top turning speed", "rad/s", low=0.05, high=10)
     max_linear_acceleration: float = setting(
         1.0, "Speeding up and braking; the base must manage it downhill", "m/s²", low=0.05, high=10
@@ -45,7 +48,7 @@ class Parameters:
     max_detour: float = setting(100.0, "Longest way round one obstruction", "m", low=1, high=1e4)
     max_descent: float = setting(1.0, "How far it goes down to reach higher ground", "m", low=0, high=100)
     max_search: float = setting(
-        100.0, "How far it drives from a top to look for a higher; 0 stops on the first", "m", low=0, high=1e4
+        60.0, "How far it drives from a top to look for a higher; 0 stops on the first", "m", low=0, high=1e4
     )
     arrival_tolerance: float = setting(0.25, "How near the minimum it aims to stop", "m", low=0.05, high=10)
 

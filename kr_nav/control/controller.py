@@ -11,6 +11,7 @@ from kr_nav.control.arrival import Arrival
 from kr_nav.control.barriers import Barriers, unseen_ground
 from kr_nav.control.decision import FINAL, MOVING, Decision, Motion, State
 from kr_nav.control.law import Law, Observation, Obstacles
+from kr_nav.control.making_room import MakingRoom
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.paper_law import PaperLaw
 from kr_nav.control.turning_back import way_back
@@ -29,7 +30,7 @@ from kr_nav.safety.geofence import LOST, GeofenceKeeper
 from kr_nav.safety.guard import Guard
 from kr_nav.safety.limits import limited, tilt_fault, tilt_speed
 from kr_nav.safety.readiness import SLOW_TIMEOUT, hindrances, warnings
-from kr_nav.safety.walking import WALKS, Walk
+from kr_nav.safety.walking import Walk
 from kr_nav.safety.watchdog import Watchdog
 from kr_nav.sensing.readings import Fix, Goal
 
@@ -123,7 +124,7 @@ class Controller:
             motion = self._steer(self._elapsed, estimate)
             self._outcome = motion if motion.state in FINAL else None
         guarded = self._obey(motion, dt)
-        self._sent.append(self._command[0])
+        self._sent.append(max(self._command[0], 0.0))
         return self._report(motion, estimate, guarded)
 
     def _steer(self, now: float, estimate: Estimate) -> Motion:
@@ -139,14 +140,14 @@ class Controller:
             *self._command,
             self._guard.lean,
             self._guard.overhang,
+            self._walk.farthest,
         )
         travelled = inputs.ego.wheels.travelled
         if complaint := self._watchdog.complaint(pose.position, travelled, now, parameters):
             return self._barriers.named_in(Motion(State.BLOCKED, complaint), observation, inputs.sweep)
         if complaint := self._cross_check.stuck:
             return Motion(State.BLOCKED, complaint)
-        if self._walk.is_closing(now, self._command[0], self._guard.nearest()):
-            return Motion(State.BLOCKED, WALKS)
+        is_cramped = self._walk.is_closing(now, self._command[0], self._guard.nearest())
         slope = slope_of(*inputs.ego.tilt()) * pose.heading
         tilt = math.atan(abs(slope))
         self.wayfinder.known.follow(observation, tilt)
@@ -159,7 +160,8 @@ class Controller:
                 way_back(trail, pose.position, slope, parameters.max_tilt, inputs.sweep) if is_steep else None
             )
         back, leeway = self._back or (None, 0.0)
-        motion = self._arrival.visit(back, observation) if back else self._arrival.steer(observation)
+        if not (motion := self._room.steer(observation, is_cramped, self.wayfinder.known.trail.rows[0])):
+            motion = self._arrival.visit(back, observation) if back else self._arrival.steer(observation)
         motion = self._barriers.named_in(motion, observation, inputs.sweep)
         if complaint := tilt_fault(tilt, leeway, parameters):
             return Motion(State.BLOCKED, complaint)
@@ -181,7 +183,10 @@ class Controller:
         linear, angular = limited(
             (min(motion.linear, UNDER * limit), motion.angular), self._command, dt, parameters
         )
-        self._command = (min(linear, limit), angular)
+        self._command = (
+            min(linear, limit) if linear >= 0 else max(linear, -self._guard.reverse_limit()),
+            angular,
+        )
         return limit < motion.linear
 
     def _report(self, motion: Motion, estimate: Estimate | None, guarded: bool) -> Decision:
@@ -238,5 +243,5 @@ class Controller:
         self.wayfinder.begin()
         self._objective.begin()
         self._watchdog, self._walk, self._back = Watchdog(), Walk(self.inputs), None
-        self._barriers = Barriers()
+        self._barriers, self._room = Barriers(), MakingRoom()
         self._outcome, self._goal = None, self.inputs.goals.current

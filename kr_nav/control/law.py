@@ -51,6 +51,7 @@ class Observation:
     angular: float
     lean: complex = 0j  # from the base to the top of the robot
     overhang: float = 0.0  # m by which it may lean besides, any way
+    walk: float = 0.0  # m that a turn on the spot may carry it
 
     @property
     def inflation(self) -> float:

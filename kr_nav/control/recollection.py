@@ -93,6 +93,7 @@ class Recollection:
                 max(fence.radius - AT_FENCE / 2, abs(fence.center) + CRUMB) if fence.radius else math.inf,
             ),
             last,
+            observation.walk,
         )
 
 

@@ -11,7 +11,8 @@ REACH, SHORTEST = 15.0, 2.0  # m from the top within which the track is fitted, 
 HEIGHT, SLOPE, BUMP = 0.01, 0.004, 0.6  # error of each on smooth ground; m of a bump's height for its slope
 MISFIT = 0.5  # mean squared error, in those, of a smooth hill
 FLATTEST, KNOB = 0.001, 0.03  # 1/m of curvature: under which it is no top; and over which it may be a hummock
-DEEP = 1 / 3  # share of max_descent that it must then have climbed
+BROAD = 5.0  # m of track, under which it may be a hummock too
+DEEP = 1 / 3  # share of max_descent that it must have climbed on such a top
 
 
 def round_for(terrain: Terrain, max_descent: float) -> float:

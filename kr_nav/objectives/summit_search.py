@@ -24,7 +24,7 @@ CLEARED = 0.15  # m above a top, from where the slope cannot lead back to it
 LEVEL = 0.04  # m that bumps and noise may seem to be
 UNSURE, PROMISING = 20.0, 0.5  # m of way that ground costs for being unseen, or unlikely to be so much higher
 LOST, STEEP, WARY = 1.0, 30.0, 0.8  # tolls: for each m lost; at max_tilt, and from what share of that
-HALT = 0.5  # m that it runs on as it turns back
+HALT, RESUMED = 0.5, 0.75  # m that it runs on as it turns back; and the share of max_descent where that ends
 CROSSING, CROSSINGS = 4.5, 2  # m of a leg that checks the tilt against GPS, and such legs from one top
 
 CHECKING = "crossing the top, to check the IMU's tilt against GPS"
@@ -111,7 +111,7 @@ class SummitSearch:
             elif terrain.above(best) - min(dot(terrain.slope, unit(terrain.step)), 0) * HALT > self._deepest:
                 self.waypoint = Waypoint(best.place, TOO_DEEP)  # the map had foretold better
         elif waypoint and not self.verdict:
-            if waypoint.is_over or terrain.above(best) < self._deepest / 2:
+            if waypoint.is_over or terrain.above(best) < RESUMED * self._deepest:
                 self.waypoint = Waypoint(None, LOOKING, is_routed=True)
         elif waypoint and waypoint.is_over:
             self.waypoint = None

@@ -54,6 +54,7 @@ class Surroundings:
     checked: Array  # where it has been since it set out to get round
     fence: tuple[complex, float]  # the centre and the radius, which may be inf
     last: Array  # the way that it is on
+    walk: float = 0.0  # m of room that it needs besides, to turn
 
 
 class Finding(NamedTuple):
@@ -73,7 +74,7 @@ def cheapest_way(around: Surroundings, wish: Wish) -> Steps[Finding]:
     tolls = tolls + STEEP_TOLL * steepness
     gaps = _gaps(lattice, around)
     ends[CORE[gaps < 0]] = np.inf
-    tolls[CORE] *= 1 + TIGHT * np.maximum(1 - gaps / ROOM, 0.0) ** 2
+    tolls[CORE] *= 1 + TIGHT * np.maximum(1 - gaps / (ROOM + around.walk), 0.0) ** 2
     tolls[lattice.nodes(_filled(around.last, lattice.cell))] *= LOYALTY
     yield
     barred = _barred(lattice, walls, around)

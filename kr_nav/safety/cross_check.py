@@ -139,7 +139,7 @@ class CrossCheck:
             )
         if not self._is_heard(Odometry.topic):
             return
-        if linear > FIRM * top or abs(angular) > FIRM * top_turn:
+        if abs(linear) > FIRM * top or abs(angular) > FIRM * top_turn:
             still.time += dt
         is_seen = abs(still.move) > MOVED or abs(still.turn) > TURNED
         is_late = still.time > WHEEL_PATIENCE + parameters.reaction_time

@@ -92,6 +92,12 @@ class Guard:
             return min(limit, max(GRASS_SPEED, sent[-1]))
         return min(limit, max(among(self._unproven), sent[-1], EASED * parameters.max_linear_speed))
 
+    def reverse_limit(self) -> float:
+        """It backs only along its own track, which is taken to be still clear where the lidar is blind."""
+        parameters, behind = self.inputs.parameters, -self.inputs.ego.track.pose.to_local(self.near)
+        run = stopping.straight_run(behind, parameters.robot_radius)
+        return stopping.stopping_speed(run - stopping.MARGIN, parameters)
+
     def nearest(self) -> complex | None:
         """From the robot to the nearest return."""
         return None if self._nearest is None else self._nearest - self.inputs.ego.track.pose.position

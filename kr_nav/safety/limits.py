@@ -35,7 +35,9 @@ def limited(
         return float(min(max(min(max(want, was - change), was + change), low), high))
 
     return (
-        nearest(wanted[0], last[0], p.max_linear_acceleration * dt, 0.0, p.max_linear_speed),
+        nearest(
+            wanted[0], last[0], p.max_linear_acceleration * dt, 0.0 - p.max_reverse_speed, p.max_linear_speed
+        ),
         nearest(
             wanted[1], last[1], p.max_angular_acceleration * dt, -p.max_angular_speed, p.max_angular_speed
         ),

@@ -1,6 +1,6 @@
 """Stopping distances, and the speed that is safe among some returns.
 
-The robot is a disc that only drives forward, so turning on the spot is taken to be safe.
+The robot is a disc, so turning on the spot is taken to be safe.
 """
 
 from __future__ import annotations

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from toy_robot import STEP, ToyRobot
 
-from kr_nav.control.decision import FINAL
+from kr_nav.control.controller import LAWS
+from kr_nav.control.decision import FINAL, Motion, State
 from kr_nav.geometry import Pose
 from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
@@ -46,17 +49,48 @@ def test_braking_from_a_sudden_stop_is_no_walk():
     assert not stops(np.cumsum(true_speeds) * STEP + 0j, [0.5] + [0.0] * 29, 0.02)
 
 
-def test_a_base_that_slides_as_it_turns_to_face_uphill_stops_short_of_the_trunk():
-    trunks = -6 + np.array([-0.48j, 2 + 1j, -2 + 1j, 1 - 2.5j, -1.5 - 2j, 2.5j])
-    robot, pipeline = ToyRobot(-6 + 0j, 3.0, trunks), Pipeline(Inputs(PARAMETERS))
-    for now in np.arange(1, 6, STEP).tolist():
-        slid = -0.1j * STEP * abs(robot.command[1]) * (robot.command[0] == 0)
+def slide(robot, way, until, **parameters):
+    """The decisions, for a base that each radian turned on the spot carries 10 cm this way."""
+    pipeline, decisions = Pipeline(Inputs(replace(PARAMETERS, **parameters))), []
+    for now in np.arange(1, until, STEP).tolist():
+        slid = 0.1 * way * STEP * abs(robot.command[1]) * (abs(robot.command[0]) < 0.02)
         robot.place, robot.slipped = robot.place + slid, robot.slipped - slid
         for reading in robot.step(now):
             pipeline.take(reading, now)
         decision = pipeline.step(now)
         robot.command = decision.linear, decision.angular
+        decisions.append(decision)
+        assert robot.clearance > PARAMETERS.robot_radius
         if decision.state in FINAL:
             break
-    assert decision.reason == WALKS
-    assert robot.clearance > PARAMETERS.robot_radius
+    return decisions
+
+
+LANDMARKS = -6 + np.array([2 + 1.5j, -2 + 1j, 1 - 2.5j, -1.5 - 2j, 2.5j])
+
+
+def test_a_base_that_slides_towards_a_trunk_at_its_side_drives_clear_and_climbs_on():
+    robot = ToyRobot(-6 + 0j, 3.0, np.append(LANDMARKS, -6 - 0.48j))
+    decisions = slide(robot, -1j, 25)
+    assert any("room to turn" in decision.reason for decision in decisions)
+    assert robot.place.real > -4 and min(decision.linear for decision in decisions) == 0
+
+
+class Cornered:
+    """A law that drives up to a trunk and, until it is moved away, turns there."""
+
+    reach, is_routed, has_met = 2.0, False, False
+
+    def steer(self, observation):
+        self.has_met |= observation.gaps.min(initial=1) < 0.03
+        return Motion(State.DRIVING, "", 0.2 * (not self.has_met), 0.3 * self.has_met)
+
+
+@pytest.mark.parametrize("speed", [0.0, 0.15])
+def test_facing_the_trunk_it_backs_along_its_track_only_if_it_may(monkeypatch, speed):
+    monkeypatch.setitem(LAWS, "kr_nav", Cornered)
+    robot = ToyRobot(-6 + 0j, 0.0, np.append(LANDMARKS, -4.2))
+    decisions = slide(robot, 1.5, 16, max_reverse_speed=speed)
+    assert min(decision.linear for decision in decisions) == pytest.approx(-speed)
+    assert decisions[-1].reason.startswith(WALKS) == (not speed)
+    assert (robot.place.real < -4.9) == bool(speed)

@@ -10,7 +10,7 @@ import numpy as np
 
 from kr_nav.control.free_space import FreeSpace
 from kr_nav.control.law import Observation
-from kr_nav.geometry import unit
+from kr_nav.geometry import dot, unit
 from kr_nav.objectives.estimate import Estimate
 from kr_nav.routing.cost_to_go import Finding, Steps
 from kr_nav.routing.route import Route
@@ -18,6 +18,7 @@ from kr_nav.safety import stopping
 
 PERIOD = 0.8  # s from the start of one search to that of the next
 NEAREST, FARTHEST = 0.35, 2.5  # m along the route, between which lies the place that it makes for
+DITHERING = 8.0  # m within which two turns about are in one place
 
 
 class Detour:
@@ -28,6 +29,7 @@ class Detour:
         self.is_fenced = False
         self._steps: Steps[Finding] | None = None
         self._began = -math.inf
+        self._calls, self._turns, self._turned = 0, 0, self.start
 
     def work(self, observation: Observation, search: Callable[[], Steps[Finding]]) -> None:
         """Call every step, to do the next part of a search."""
@@ -37,10 +39,26 @@ class Detour:
             if self._steps:
                 next(self._steps)
         except StopIteration as end:
-            (self.route, self.is_fenced), self._steps = end.value, None
+            (found, self.is_fenced), self._steps = end.value, None
+            if not (found and self._holds_on(found, observation.pose.position)):
+                self.route = found
             self.shut_since = math.inf if self.route else min(self.shut_since, observation.now)
         if self.route:
             self.route.advance(observation.pose.position, FARTHEST)
+
+    def _holds_on(self, found: Route, place: complex) -> bool:
+        """Two ways may each look worse from nearer. So each turn about in one place takes twice as many
+        searches to call for it as the last."""
+        old, new = (route and route.ahead(FARTHEST, FARTHEST)[0] - place for route in (self.route, found))
+        if not old or not new or abs(old) < NEAREST or dot(old, new) >= 0:
+            self._calls = 0
+            return False
+        self._turns *= abs(place - self._turned) < DITHERING
+        self._calls += 1
+        if self._calls < 2**self._turns:
+            return True
+        self._calls, self._turns, self._turned = 0, self._turns + 1, place
+        return False
 
     def start_again(self) -> None:
         self.route, self._steps, self._began = None, None, -math.inf

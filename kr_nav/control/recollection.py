@@ -20,7 +20,7 @@ from kr_nav.safety.geofence import AT_FENCE
 CRUMB = 0.25  # m between the places of the track
 SPACING, SCALLOP = 0.3, 0.03  # m between the discs of a far shape, and what they are widened by to make up
 THINNED = 0.07  # m within which the largest disc stands for all; far off, half the spacing
-RESERVE, RISING = math.radians(1), 0.003  # rad short of max_tilt, and gained in a crumb, on steep ground
+RESERVE, RISING = math.radians(0.5), 0.003  # rad short of max_tilt, and gained in a crumb, on steep ground
 ASTRIDE, FALL_LINE = 0.5, 0.5  # m by which it then stands on the mark; how far that leans from its course
 RECALLED = 3.0  # m beyond which unseen ground is as it last was
 KEPT = 120.0  # m from the robot, of such marks

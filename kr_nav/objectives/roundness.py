@@ -32,5 +32,6 @@ def round_for(terrain: Terrain, max_descent: float) -> float:
     misfit, far = np.mean((rows @ fit - values) ** 2), offsets[np.abs(offsets).argmax()]
     depth = -(terms(np.array([far]))[0, 3:] @ fit[3:])
     curvature = 2 * depth / abs(far) ** 2
-    is_firm = curvature > FLATTEST and (curvature < KNOB or depth > DEEP * max_descent)
+    is_broad = curvature < KNOB and abs(far) > BROAD
+    is_firm = curvature > FLATTEST and (is_broad or depth > DEEP * max_descent)
     return float(abs(far)) if misfit < MISFIT and is_firm else 0.0

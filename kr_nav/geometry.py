@@ -57,6 +57,15 @@ class Pose:
         return Pose(self.to_world(other.position), self.yaw + other.yaw)
 
 
+def east_north(origin: complex, places: Any) -> Any:
+    """Metres east + i·north of an origin. It and the places are longitude + i·latitude, in degrees."""
+    latitude, squared = math.radians(origin.imag), FLATTENING * (2 - FLATTENING)
+    bulge, offsets = 1 - squared * math.sin(latitude) ** 2, places - origin
+    east = ((offsets.real + 180) % 360 - 180) * math.cos(latitude)
+    north = offsets.imag * (1 - squared) / bulge
+    return math.radians(EARTH) / math.sqrt(bulge) * (east + 1j * north)
+
+
 def rotation(roll: float, pitch: float, yaw: float) -> Array:
     """The matrix of ROS's fixed-axis roll, pitch and yaw."""
     cr, cp, cy = math.cos(roll), math.cos(pitch), math.cos(yaw)

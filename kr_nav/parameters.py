@@ -45,6 +45,14 @@ class Parameters:
     fence_radius: float = setting(
         0.0, "Farthest it may go from its start; 0 for no geofence", "m", low=0, high=1e5
     )
+    boundary: str = setting("", "A GeoJSON file: its polygons are where it may go, and their holes where not")
+    return_home: str = setting(
+        "never", "When it goes home by itself; `always` covers `blocked` and `no_gradient` too",
+        choices=("never", "on_arrival", "always"),
+    )  # fmt: skip
+    return_below: float = setting(
+        0.0, "Share of the battery's charge under which it goes home; 0 for never", low=0, high=1
+    )
     max_detour: float = setting(100.0, "Longest way round one obstruction", "m", low=1, high=1e4)
     max_descent: float = setting(1.0, "How far it goes down to reach higher ground", "m", low=0, high=100)
     max_search: float = setting(

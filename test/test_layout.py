@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "kr_nav"
-FLOOR = {"arrays", "errors", "geometry", "parameters", "schema", "numpy"}
+FLOOR = {"arrays", "errors", "geometry", "parameters", "polygons", "schema", "numpy"}
 INPUTS = {"sensing", "localization", "mapping", "lidar_input", "inputs"}
 CORE = INPUTS | {"theory", "perception", "routing", "objectives", "safety", "control", "pipeline"}
 TOOLS = {"files", "launching", "sim", "doctor", "report", "replay", "experiments"}

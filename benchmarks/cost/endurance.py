@@ -12,8 +12,9 @@ import numpy as np
 
 from benchmarks.harness import running
 from benchmarks.worlds import terrains
-from kr_nav.control.controller import OBJECTIVES, PERIOD
+from kr_nav.control.controller import PERIOD
 from kr_nav.control.decision import FINAL
+from kr_nav.control.outing import OBJECTIVES
 from kr_nav.objectives.estimate import Estimate, Waypoint
 from kr_nav.objectives.hill import Hill
 from kr_nav.parameters import Parameters

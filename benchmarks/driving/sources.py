@@ -15,7 +15,7 @@ from benchmarks.harness import ledger
 from benchmarks.harness.running import add_arguments, each_seed, table
 from benchmarks.harness.shortest import shortest_way
 from benchmarks.rivals.extremum_seeking import NEAR, SOURCES, ExtremumSeeking
-from kr_nav.control.controller import OBJECTIVES
+from kr_nav.control.outing import OBJECTIVES
 from kr_nav.parameters import Parameters
 from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.scenario import Faults, Gps, ImuUnit, Scenario, Source, Start, Terrain, Trees

@@ -18,6 +18,7 @@ COMMANDS = {
     "hill": "climb a wooded hill in the embedded simulator",
     "world": "write a scenario as a Gazebo world",
     "robot": "start the three nodes without ros2 launch",
+    "send": "start, stop or recall a running robot, give it a goal, or ask how it is",
     "doctor": "check a robot's topics and print a parameter file for it",
     "replay": "run a bag through the core and explain what the robot did",
     "check": "test whether the paper's guarantee holds in a world",
@@ -28,7 +29,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 _PACKAGES = {name: name for name in ("mujoco", "rosbags", "matplotlib", "rich")}
 _PACKAGES |= {"PIL": "matplotlib"}  # which brings Pillow, and the picture's font
 _PACKAGES |= dict.fromkeys(("rasterio", "laspy", "lazrs"), "rasterio 'laspy[lazrs]' 'attrs>=23.2'")
-_ROS = ("rclpy", "rcl_interfaces", "geometry_msgs")
+_ROS = ("rclpy", "rcl_interfaces", "geometry_msgs", "diagnostic_msgs")
 
 
 class _Parser(argparse.ArgumentParser):

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from dataclasses import replace
 
 import numpy as np
 
 from kr_nav.control.decision import Motion, State
-from kr_nav.control.law import Law, Observation
+from kr_nav.control.law import BOUNDARY_ID, Law, Observation
 from kr_nav.control.levelling import LevellingTurn
 from kr_nav.control.navigator import fenced
+from kr_nav.control.tanner import tanner
 from kr_nav.control.wayfinder import IN_SIGHT, Wayfinder
 from kr_nav.geometry import unit
 from kr_nav.objectives.estimate import Waypoint
 from kr_nav.routing.wishes import WORSE
+from kr_nav.safety.boundary import BARRED
 from kr_nav.safety.geofence import AT_FENCE
 
 MOST_RESTS = 3  # returns to one place, each of which doubles what is allowed at rest
 SHUT_OUT, STOPPED = 2.5, 0.5  # arrival tolerances allowed where stems bar the nearest place; more at rest
 PASSING = 0.3  # m within which a waypoint is reached
 NEAREST = 24  # discs round the minimum among which a place is sought
+ALIGNED, FACING = 0.05, "turning to the goal's heading"  # rad
 _RIM = np.exp(2j * np.pi * np.arange(32) / 32)
 
 
@@ -34,9 +38,12 @@ class Arrival:
         self._rested = complex(math.inf)  # where it last stopped to confirm
         self._rests = 0  # how often it had stopped there before
         self._is_shut_out = False
+        self._arrived: Motion | None = None  # what it will say, once it faces as the goal asks
 
     def steer(self, observation: Observation) -> Motion:
         estimate = observation.estimate
+        if self._arrived and (turn := self._face(observation)):
+            return turn
         if estimate.waypoint:
             # Whether ground is higher turns on the IMU's error, so that is measured before setting out.
             if turn := self._level(observation, is_there=self._turn.place is None):
@@ -58,8 +65,14 @@ class Arrival:
             return Motion(State.NO_GRADIENT, estimate.no_gradient)
         if estimate.unreached:
             return Motion(State.BLOCKED, estimate.unreached)
+        if _is_on_the_boundary(observation):
+            return Motion(State.BLOCKED, BARRED)
         where = "as near as the obstacle that stands on the minimum allows"
-        return Motion(State.ARRIVED, (where if is_occupied else "at rest on the minimum") + estimate.remark)
+        arrived = Motion(
+            State.ARRIVED, (where if is_occupied else "at rest on the minimum") + estimate.remark
+        )
+        self._arrived = arrived if estimate.facing else None
+        return Motion(State.DRIVING, FACING) if estimate.facing else arrived
 
     def visit(self, waypoint: Waypoint, observation: Observation) -> Motion:
         """Descend φ_k with f0 the distance to the waypoint, and mark it over once it is reached or barred."""
@@ -92,6 +105,20 @@ class Arrival:
         stops = 0 if self._rest_from is None else 2 ** min(self._rests, MOST_RESTS)
         return (SHUT_OUT if self._is_shut_out else 1.0) + STOPPED * stops
 
+    def _face(self, observation: Observation) -> Motion | None:
+        """None if the turn has carried it off the goal."""
+        facing = observation.estimate.facing
+        if abs(cmath.phase(facing / observation.pose.heading)) > ALIGNED:
+            return Motion(State.DRIVING, FACING, angular=tanner(observation, facing, 0.0)[1])
+        if observation.angular:
+            return Motion(State.DRIVING, FACING)
+        arrived, self._arrived = self._arrived, None
+        return (
+            arrived
+            if remaining(observation)[0] < SHUT_OUT * observation.parameters.arrival_tolerance
+            else None
+        )
+
     def _level(self, observation: Observation, is_there: bool) -> Motion | None:
         was_turning = self._turn.is_under_way
         step = self._turn.steer(observation, is_there) if self._may_level else None
@@ -113,6 +140,14 @@ class Arrival:
             return Motion(State.DRIVING, "stopping to confirm the minimum")
         self._rest_from = None
         return None
+
+
+def _is_on_the_boundary(observation: Observation) -> bool:
+    """Does its margin, and no obstacle, keep the robot from the minimum?"""
+    obstacles, offset = observation.obstacles, observation.estimate.to_minimum
+    is_covering = np.abs(observation.offsets - offset) < obstacles.radii + observation.inflation
+    is_short = abs(offset) > SHUT_OUT * observation.parameters.arrival_tolerance
+    return is_short and BOUNDARY_ID in obstacles.ellipses.id[obstacles.owners[is_covering]]
 
 
 def remaining(observation: Observation) -> tuple[float, bool]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from kr_nav.control.decision import Motion, State
-from kr_nav.control.law import Observation
+from kr_nav.control.law import BOUNDARY_ID, UNSEEN_ID, Observation
 from kr_nav.mapping.sampling import firsts
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.sensing.sweep import Cover, Sweep
@@ -19,7 +19,8 @@ WORDS = {
     Cover.STEEP: "steep ground",
     Cover.UNSEEN: "unseen ground (a crest, a drop or water)",
 }
-RADIUS, UNSEEN_ID = 0.08, -1  # m and id of the discs that keep a law from unseen ground
+RADIUS = 0.08  # m, of the discs that keep a law from unseen ground
+BOUNDARY = "the boundary"
 ADRIFT = 0.3  # m of their radius with no landmarks, when slipping wheels carry the map along
 BESIDE = 0.6  # m of gap within which a thing is in the way
 GOT_ON = 2.0  # m down f0, after which what it met is forgotten
@@ -36,12 +37,12 @@ def unseen_ground(sweep: Sweep | None, reach: float, is_held: bool) -> Ellipses:
 
 class Barriers:
     def __init__(self) -> None:
-        self._met: set[Cover] = set()
+        self._met: set[str] = set()
         self._level = math.inf  # the least of f0 at which it has met any
 
     def meet_steep(self, observation: Observation) -> None:
         """The IMU has felt it, and it has no shape."""
-        self._met.add(Cover.STEEP)
+        self._met.add(WORDS[Cover.STEEP])
         self._level = min(self._level, observation.estimate.level)
 
     def named_in(self, motion: Motion, observation: Observation, sweep: Sweep | None) -> Motion:
@@ -53,13 +54,13 @@ class Barriers:
         self._level = min(self._level, estimate.level)
         if observation.gaps.min(initial=math.inf) < BESIDE:
             self._met.add(_nearest(observation, sweep))
-        names = " and by ".join(words for cover, words in WORDS.items() if cover in self._met)
+        names = " and by ".join(words for words in (*WORDS.values(), BOUNDARY) if words in self._met)
         return replace(motion, reason=f"{motion.reason}; barred by {names}") if names else motion
 
 
-def _nearest(observation: Observation, sweep: Sweep) -> Cover:
+def _nearest(observation: Observation, sweep: Sweep) -> str:
     obstacles, disc = observation.obstacles, observation.gaps.argmin()
-    if obstacles.ellipses.id[obstacles.owners[disc]] == UNSEEN_ID:
-        return Cover.UNSEEN
+    if (number := obstacles.ellipses.id[obstacles.owners[disc]]) < 0:
+        return BOUNDARY if number == BOUNDARY_ID else WORDS[Cover.UNSEEN]
     beam = np.abs(sweep.pose.to_world(sweep.points) - obstacles.centers[disc]).argmin()
-    return Cover(sweep.bars[beam]) if beam < len(sweep.bars) else Cover.OBSTACLE
+    return WORDS.get(Cover(sweep.bars[beam]) if beam < len(sweep.bars) else Cover.OBSTACLE, "")

@@ -4,31 +4,31 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from kr_nav.control.arrival import Arrival
 from kr_nav.control.barriers import Barriers, unseen_ground
+from kr_nav.control.confines import Confines
 from kr_nav.control.decision import FINAL, MOVING, Decision, Motion, State
 from kr_nav.control.law import Law, Observation, Obstacles
 from kr_nav.control.making_room import MakingRoom
 from kr_nav.control.navigator import Navigator
+from kr_nav.control.outing import Outing
 from kr_nav.control.paper_law import PaperLaw
 from kr_nav.control.turning_back import way_back
 from kr_nav.control.wayfinder import Wayfinder
 from kr_nav.geometry import slope_of
 from kr_nav.inputs import Inputs
-from kr_nav.mapping.cover import CoverMap
-from kr_nav.objectives.estimate import Estimate, Objective, Waypoint
-from kr_nav.objectives.external import External
-from kr_nav.objectives.goal import Target
+from kr_nav.mapping.cover import CoverMap, Raster
+from kr_nav.objectives.estimate import Estimate, Waypoint
 from kr_nav.objectives.hill import Hill
-from kr_nav.objectives.hill_by_gps import HillByGps
 from kr_nav.perception.ellipses import Ellipses, Shapes
+from kr_nav.polygons import Ring
 from kr_nav.safety.cross_check import UNCONFIRMED, CrossCheck
-from kr_nav.safety.geofence import LOST, GeofenceKeeper
+from kr_nav.safety.geofence import LOST, NO_HOME, GeofenceKeeper
 from kr_nav.safety.guard import Guard
-from kr_nav.safety.limits import limited, tilt_fault, tilt_speed
+from kr_nav.safety.limits import downhill_share, limited, tilt_fault, tilt_speed
 from kr_nav.safety.readiness import SLOW_TIMEOUT, hindrances, warnings
 from kr_nav.safety.walking import Walk
 from kr_nav.safety.watchdog import Watchdog
@@ -38,11 +38,6 @@ PERIOD = 0.05  # s between steps
 UNDER = 0.9  # share of the guard's limit aimed for, which keeps ordinary braking within the base's limit
 ZEROS = 1.0  # s for which zero is sent after stopping
 LAWS: dict[str, Callable[[], Law]] = {"kr_nav": Navigator, "paper": PaperLaw}
-OBJECTIVES: dict[str, Callable[[Inputs], Objective]] = {
-    "hill": lambda inputs: (HillByGps if inputs.parameters.slope_from == "gps" else Hill)(inputs),
-    "goal": Target,
-    "external": External,
-}
 
 
 class Controller:
@@ -54,8 +49,11 @@ class Controller:
     _back: tuple[Waypoint, float] | None  # from ground that is too steep, and the leeway for that
     _outcome: Motion | None  # how the attempt ended
 
-    def __init__(self, inputs: Inputs, make_law: Callable[[], Law] | None = None) -> None:
-        self.inputs = inputs
+    def __init__(
+        self, inputs: Inputs, make_law: Callable[[], Law] | None = None, boundary: Sequence[Ring] = ()
+    ) -> None:
+        """`boundary` is what the file of that parameter holds, since the core reads none."""
+        self.inputs, self.outing, self.confines = inputs, Outing(inputs), Confines(inputs, boundary)
         self.enabled = inputs.parameters.autostart
         self._make_law = make_law or LAWS[inputs.parameters.law]
         self._command = (0.0, 0.0)
@@ -71,21 +69,41 @@ class Controller:
 
     def enable(self, on: bool) -> None:
         """Enabling a robot that has finished makes it try afresh from where it stands."""
+        if on and self._outcome and self._outcome.state is State.ARRIVED:
+            self.outing.set_out()
         if on and (not self.enabled or self._outcome):
             self._cross_check.pardon()
             self._begin()
         self.enabled = on
 
+    def return_home(self, why: str = "as it was told") -> str:
+        """It drives, even if it was stopped. Returns why it cannot, if so."""
+        if (home := self._geofence.home) is None:
+            return NO_HOME
+        self.enabled = True
+        self.outing.turn_home(why, home, self.wayfinder.known.trail)
+        self._cross_check.pardon()
+        self._begin()
+        return ""
+
     def reset(self) -> None:
         """The user's order to forget everything. Nothing else moves the geofence."""
         self._geofence = GeofenceKeeper(self.inputs)
         self.inputs.reset()
+        battery, self.outing = self.outing.battery, Outing(self.inputs)
+        self.outing.battery = battery
+
+    def map_near(self, reach: float) -> Raster | None:
+        """The cover, with the boundary's margin barred."""
+        edge = self.confines.shapes()
+        return self.cover.near(reach, edge.center, float(edge.a.max(initial=0.0)))
 
     def take_obstacles(self, shapes: Shapes, now: float) -> None:
         """Take A_c(t) from the awareness node."""
         self._keep_time(now)
         (pose, odometry), reach = self.inputs.poses_at(shapes.stamp), self._arrival.law.reach
-        known = self.wayfinder.known.shapes = shapes.ellipses.moved(pose @ odometry.inverse())
+        known = Ellipses.join(shapes.ellipses.moved(pose @ odometry.inverse()), self.confines.shapes())
+        self.wayfinder.known.shapes = known
         unseen = unseen_ground(self.inputs.sweep, reach, self.inputs.ego.estimator.is_held)
         near = Ellipses.join(known[known.within(reach, pose.position)], unseen)
         self._obstacles, self._obstacles_arrival = Obstacles.of(near, reach), now
@@ -95,19 +113,17 @@ class Controller:
         self._keep_time(now)
         inputs, dt = self.inputs, min(max(now - self._now, 0.0), 2 * PERIOD)
         self._now, self._elapsed = now, self._elapsed + dt
-        if inputs.goals.current is not self._goal and inputs.parameters.objective == "goal":
-            if self._outcome:  # and not at every goal, or one that moves would hide a fault for ever
-                self._cross_check.pardon()
-            self._begin()
+        self._take_orders(dt)
         self._guard.refresh()
         if inputs.sweep is not None and inputs.frames.odometry:
             self.cover.take(inputs.sweep, inputs.parameters)
         self._cross_check.update(*self._command, dt)
+        objective = self.outing.objective
         of_objective, others = hindrances(
-            inputs, self._guard.problems(), self._objective.topic, self._obstacles_arrival, now
+            inputs, self._guard.problems(), objective.topic, self._obstacles_arrival, now
         )
         lies = self._cross_check.faults
-        estimate = None if of_objective or lies else self._objective.estimate(dt)
+        estimate = None if of_objective or lies else objective.estimate(dt)
         if isinstance(estimate, str):
             of_objective, estimate = [estimate], None
 
@@ -115,17 +131,50 @@ class Controller:
             motion = Motion(State.IDLE, "call kr_nav/enable to start")
         elif self._geofence.is_lost:
             motion = Motion(State.BLOCKED, LOST)
+        elif self.outing.recall and not self._geofence.home:
+            motion = Motion(State.BLOCKED, NO_HOME)
         elif self._outcome:
             motion = self._outcome
         elif estimate is None or others or hold:
             reason = hold or "; ".join(lies + others + of_objective)
             motion, self._watchdog = Motion(State.WAITING, reason), Watchdog()
         else:
-            motion = self._steer(self._elapsed, estimate)
-            self._outcome = motion if motion.state in FINAL else None
+            motion = self.confines.halt(estimate, dt) or self._steer(self._elapsed, estimate)
+            if motion.state is State.WAITING:
+                self._watchdog = Watchdog()
+            elif motion.state in FINAL:
+                motion = self._finish(motion, estimate)
         guarded = self._obey(motion, dt)
         self._sent.append(max(self._command[0], 0.0))
         return self._report(motion, estimate, guarded)
+
+    def _take_orders(self, dt: float) -> None:
+        """From a new goal, the battery, or `return_home`."""
+        inputs, goal = self.inputs, self.inputs.goals.current
+        if (
+            goal is not self._goal
+            and inputs.parameters.objective == "goal"
+            and (goal or not self.outing.recall)
+        ):
+            if self._outcome:  # and not at every goal, or one that moves would hide a fault for ever
+                self._cross_check.pardon()
+            self.outing.set_out()
+            self._begin()
+        self.outing.battery.wait(dt)
+        if self.enabled and inputs.frames.odometry:
+            self._geofence.keep()
+            if (why := self.outing.call(None)) and self.return_home(why):
+                self.outing.recall = why
+
+    def _finish(self, outcome: Motion, estimate: Estimate) -> Motion:
+        """A robot that is to go home passes through no final state on the way."""
+        self._outcome = outcome = self.outing.end(outcome, estimate, self._fix())
+        if (why := self.outing.call(outcome)) and not self.return_home(why):
+            return Motion(State.DRIVING, f"turning for home, {why}")
+        return outcome
+
+    def _fix(self) -> dict[str, str]:
+        return self.inputs.gps.whereabouts(not self.inputs.problems([Fix.topic], self._now, SLOW_TIMEOUT))
 
     def _steer(self, now: float, estimate: Estimate) -> Motion:
         inputs, pose, parameters = self.inputs, self.inputs.ego.track.pose, self.inputs.parameters
@@ -180,9 +229,8 @@ class Controller:
             return False
         parameters = self.inputs.parameters
         limit = self._guard.speed_limit(self._sent, self._command[1])
-        linear, angular = limited(
-            (min(motion.linear, UNDER * limit), motion.angular), self._command, dt, parameters
-        )
+        aim = UNDER * limit * downhill_share(slope_of(*self.inputs.ego.tilt()))
+        linear, angular = limited((min(motion.linear, aim), motion.angular), self._command, dt, parameters)
         self._command = (
             min(linear, limit) if linear >= 0 else max(linear, -self._guard.reverse_limit()),
             angular,
@@ -211,13 +259,13 @@ class Controller:
             direction=motion.direction * turn,
             gradient=estimate.gradient * turn if estimate else 0j,
             imu_error=(math.atan(error.imag), -math.atan(error.real)),
-            warnings=warnings(inputs, self._now),
+            warnings=(*warnings(inputs, self._now), *self.outing.warnings()),
             figures={
                 **self._guard.figures(),
-                **inputs.gps.whereabouts(is_fresh=not inputs.problems([Fix.topic], self._now, SLOW_TIMEOUT)),
+                **self._fix(),
                 "position_from": "landmarks" if inputs.ego.estimator.has_landmarks else "wheels alone",
                 "position_doubt": inputs.ego.estimator.doubt,
-                "searched": estimate.searched if estimate else math.nan,
+                **self.outing.figures(estimate),
             },
             route=tuple((track.odometry @ track.pose.inverse()).to_world(route.places).tolist())
             if route
@@ -232,16 +280,16 @@ class Controller:
     def _forget(self) -> None:
         """Drop all that was learnt, since the track frame has begun again."""
         self._epoch = self.inputs.epoch
-        self._objective = OBJECTIVES[self.inputs.parameters.objective](self.inputs)
+        self.outing.forget()
         self._obstacles, self._obstacles_arrival = Obstacles.of(Ellipses.of()), -math.inf
         self._cross_check, self.cover, self.wayfinder = CrossCheck(self.inputs), CoverMap(), Wayfinder()
         self._begin()
 
     def _begin(self) -> None:
-        may_level = isinstance(self._objective, Hill) and self.inputs.parameters.auto_level
+        may_level = isinstance(self.outing.objective, Hill) and self.inputs.parameters.auto_level
         self._arrival = Arrival(self._make_law(), self.wayfinder, may_level)
         self.wayfinder.begin()
-        self._objective.begin()
+        self.outing.begin()
         self._watchdog, self._walk, self._back = Watchdog(), Walk(self.inputs), None
         self._barriers, self._room = Barriers(), MakingRoom()
         self._outcome, self._goal = None, self.inputs.goals.current

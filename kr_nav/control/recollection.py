@@ -7,8 +7,7 @@ import math
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.control.barriers import UNSEEN_ID
-from kr_nav.control.law import Observation
+from kr_nav.control.law import BOUNDARY_ID, UNSEEN_ID, Observation
 from kr_nav.geometry import dot, unit
 from kr_nav.mapping.sampling import firsts
 from kr_nav.perception.ellipses import Ellipses
@@ -23,13 +22,14 @@ THINNED = 0.07  # m within which the largest disc stands for all; far off, half 
 RESERVE, RISING = math.radians(0.5), 0.003  # rad short of max_tilt, and gained in a crumb, on steep ground
 ASTRIDE, FALL_LINE = 0.5, 0.5  # m by which it then stands on the mark; how far that leans from its course
 RECALLED = 3.0  # m beyond which unseen ground is as it last was
+TRUSTED = 25.0  # m within which the boundary needs no closer look; beyond, coarse cells may shut a lane
 KEPT = 120.0  # m from the robot, of such marks
 
 
 class Recollection:
     def __init__(self) -> None:
         self.trail = Trail(CRUMB, 4)  # f0's level and gradient, whether it is cut, and the tilt
-        self.shapes = Ellipses.of()  # all of A_c(t), in the track frame
+        self.shapes = Ellipses.of()  # all of A_c(t), and the boundary, in the track frame
         self._unseen = Ellipses.of()
         self._steep, self._met = np.zeros(0, complex), -1  # and the crumb at which it last met any
 
@@ -78,6 +78,7 @@ class Recollection:
         """It set out to get round at crumb `since`, and the law has `refused` to pass some places."""
         pose, fence, (trail, _, _, is_cut, _) = observation.pose, observation.fence, self.trail.rows
         centers, radii = _discs(observation, Ellipses.join(self.shapes, self._unseen), SCALLOP)
+        edge = self.shapes.center[self.shapes.id == BOUNDARY_ID]
         return Surroundings(
             pose.position,
             pose.heading,
@@ -87,7 +88,7 @@ class Recollection:
             self._steep,
             trail,
             is_cut,
-            trail[since:],
+            np.append(trail[since:], edge[np.abs(edge - pose.position) < TRUSTED]),
             (
                 pose.position + fence.center,
                 max(fence.radius - AT_FENCE / 2, abs(fence.center) + CRUMB) if fence.radius else math.inf,

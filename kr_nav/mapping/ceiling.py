@@ -12,19 +12,25 @@ from kr_nav.sensing.sweep import Sweep
 
 STEP = 2.0  # m between the ranges
 NEXT_RAY = 0.035  # slope between the rings of a 16-ring lidar; others have them closer
+ABREAST = 4  # sectors to each side
+LEAST_FAN = 0.1  # slope up to which a lidar is taken to look, when nothing higher shows it
 RANGES = np.arange(STEP, REACH + STEP / 2, STEP)
 
 
 def lowest_rays(grid: Grid, eye: float) -> Array:
     """The least slope, from the robot's plane, of a ray that went past each range in each sector; or inf.
 
-    Where the farthest return is of the ground, that is the horizon, and the next ray up met nothing.
+    Where the farthest return is of the ground, that is the horizon, and the next ray up met nothing. But the
+    top ring has no next ray, and a sector may have lost some, so its neighbours must agree.
     """
     is_lit = grid.low < np.inf
     farthest = RINGS - 1 - is_lit[::-1].argmax(axis=0)
     horizon = np.where(is_lit, (grid.low - eye) / np.maximum(grid.ranges, 1e-3), -np.inf).max(axis=0)
     is_open = (farthest > 0) & (grid.is_smooth & ~beside(grid.is_wall))[farthest, np.arange(SECTORS)]
-    return np.minimum(grid.under[rings_of(RANGES)], np.where(is_open, horizon + NEXT_RAY, np.inf))
+    grounds = np.where(is_open, horizon, -np.inf)
+    above = np.max([np.roll(grounds, shift) for shift in range(-ABREAST, ABREAST + 1)], axis=0) + NEXT_RAY
+    is_open &= above < max(horizon.max(), LEAST_FAN)
+    return np.minimum(grid.under[rings_of(RANGES)], np.where(is_open, above, np.inf))
 
 
 def ceilings(sweep: Sweep, places: Array) -> Array:

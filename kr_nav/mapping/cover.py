@@ -18,6 +18,7 @@ from kr_nav.sensing.sweep import Cover, Sweep
 CELL = 0.2  # m
 STRIDE, PERIOD = 0.5, 1.0  # m moved, or s passed, after which a sweep is mapped
 SCANNED = 4.0  # m within which a 2-D lidar's beams stay near enough to the ground to say what stands on it
+_NONE = np.zeros(0, complex)
 
 
 class Raster(NamedTuple):
@@ -43,8 +44,11 @@ class CoverMap:
             covers[covers != Cover.UNSEEN], np.full(len(under), Cover.STEEP if is_steep else Cover.DRIVABLE)
         )
 
-    def near(self, reach: float) -> Raster | None:
-        """The least rectangle that holds all that is known within reach of the robot, on each axis."""
+    def near(self, reach: float, forbidden: Array = _NONE, margin: float = 0.0) -> Raster | None:
+        """The least rectangle that holds all that is known within reach of the robot, on each axis.
+
+        Within a margin of the `forbidden` places it shows an obstacle.
+        """
         if (last := self._last) is None:
             return None
         cells, middles = self.tiles.around(last.pose.position, reach)
@@ -57,7 +61,20 @@ class CoverMap:
         )
         raster = np.zeros((rows.max() + 1, columns.max() + 1), np.int8)
         raster[rows, columns] = covers[is_shown]
+        if len(forbidden):
+            _bar(raster, (forbidden - corner) / CELL, max(margin / CELL, 1.0))
         return Raster(last.odometry @ last.pose.inverse() @ Pose(corner), raster)
+
+
+def _bar(raster: Array, centers: Array, radius: float) -> None:
+    """Discs, measured in cells."""
+    for center in centers.tolist():
+        rows, columns = (
+            np.arange(max(math.floor(middle - radius), 0), min(math.ceil(middle + radius), size))
+            for middle, size in zip((center.imag, center.real), raster.shape)
+        )
+        ys, xs = np.nonzero(np.abs(columns + 0.5 + 1j * (rows[:, None] + 0.5) - center) < radius)
+        raster[rows[ys], columns[xs]] = Cover.OBSTACLE
 
 
 def _of_cloud(sweep: Sweep) -> tuple[Array, Array]:

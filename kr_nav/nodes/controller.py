@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import importlib.util
 import math
 import time
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.clock import Clock, ClockType
 from rclpy.qos import QoSProfile
-from sensor_msgs.msg import PointCloud2
+from sensor_msgs.msg import BatteryState, NavSatFix, PointCloud2
 from std_msgs.msg import Empty
 from std_srvs.srv import SetBool, Trigger
 
+from kr_nav.control.battery import Battery
 from kr_nav.control.controller import PERIOD, Controller
 from kr_nav.control.decision import Decision, State
+from kr_nav.files.boundary import boundary_of
 from kr_nav.nodes.base import OBSTACLES, RESET, STATUS, CoreNode, sensor_qos
 from kr_nav.nodes.clouds import from_cloud
 from kr_nav.nodes.command import CommandPort
@@ -26,7 +30,11 @@ from kr_nav.nodes.route import RoutePort
 from kr_nav.nodes.spin import spin
 from kr_nav.nodes.status import to_status
 from kr_nav.perception.ellipses import Ellipses
+from kr_nav.sensing.goals import GpsGoal
 from kr_nav.sensing.readings import Fix, Goal, Sample, Unusable
+
+if TYPE_CHECKING:
+    from kr_nav.nodes.navigate import NavigateServer
 
 HEARTBEAT = 0.5  # s between reports when nothing changes
 FROZEN = 0.9  # s of real time without a step, after which the ROS clock has stopped
@@ -38,6 +46,7 @@ _NO_CLOCK = "/clock: it is not running; start the simulator or bag, or set use_s
 class ControllerNode(CoreNode):
     def __init__(self) -> None:
         super().__init__("controller_node", has_timer=True)
+        self.boundary = boundary_of(self.inputs.parameters)
         self._controller = self.connect_controller()
         self._port = CommandPort(self, self.inputs.parameters.enable_stamped_cmd_vel)
         self._status = self.advertise(DiagnosticStatus, STATUS, 10)
@@ -55,6 +64,11 @@ class ControllerNode(CoreNode):
         self.listen(Fix, sensor_qos(5))
         self.listen(Goal, _GOAL_QOS)
         self.listen(Sample, sensor_qos(1))
+        self.inbox.subscribe(NavSatFix, GpsGoal.topic, self._on_gps_goal, _GOAL_QOS)
+        if self.inputs.parameters.return_below:
+            self.inbox.subscribe(BatteryState, Battery.topic, self._on_battery, sensor_qos(1))
+        self._navigation = self._serve_nav2()
+        self.create_service(Trigger, "kr_nav/return_home", self._on_return_home)
         self.create_service(SetBool, "kr_nav/enable", self._on_enable)
         self.create_service(Trigger, "kr_nav/reset", self._on_reset)
         # A timer on the system's clock would sleep through a step back, with the last command standing.
@@ -66,7 +80,7 @@ class ControllerNode(CoreNode):
         """Make one, and see that it gets the sweeps and A_c(t)."""
         self.listen_to_lidar()
         self.inbox.subscribe(PointCloud2, OBSTACLES, self._on_obstacles, sensor_qos(1))
-        return Controller(self.inputs)
+        return Controller(self.inputs, boundary=self.boundary)
 
     def perceive(self) -> str:
         """Take all that has arrived. Returns a reason to wait, if that gave one."""
@@ -80,6 +94,13 @@ class ControllerNode(CoreNode):
         if self._decision:
             self._report(replace(self._decision, state=State.IDLE, reason="controller_node has shut down"))
         self._port.flush()
+
+    def _serve_nav2(self) -> NavigateServer | None:
+        if importlib.util.find_spec("nav2_msgs") is None:
+            return None
+        from kr_nav.nodes.navigate import NavigateServer
+
+        return NavigateServer(self, self._controller)
 
     def _on_tick(self) -> None:
         self._stepped = time.monotonic()
@@ -95,16 +116,16 @@ class ControllerNode(CoreNode):
             diagnostics.header.stamp = self.get_clock().now().to_msg()
             self._diagnostics.publish(diagnostics)
             self._markers.show(self._decision, self._obstacles, self.frame)
-            self._map.send(self._controller.cover)
+            self._map.send(self._controller)
             self._route.send(self._decision.route)
 
     def _check_graph(self) -> None:
         """Peers whose type or QoS keeps them from the node stop it only if no other peer will do."""
         (command, is_heard), goal = self._port.mismatch(), ""
-        if self.inputs.parameters.objective == "goal":
-            senders = self.get_publishers_info_by_topic(self.resolve_topic_name(Goal.topic))
+        for topic in (Goal.topic, GpsGoal.topic) if self.inputs.parameters.objective == "goal" else ():
+            senders = self.get_publishers_info_by_topic(self.resolve_topic_name(topic))
             faults = filter(None, (clash(info.qos_profile, _GOAL_QOS) for info in senders))
-            goal = next((f"{Goal.topic}: {fault}" for fault in faults), "")
+            goal = next((f"{topic}: {fault}" for fault in faults), goal)
         self._mismatches = [command, goal]
         self._hold = "; ".join(
             filter(None, [command * (not is_heard), goal * (not self.inputs.goals.current)])
@@ -112,10 +133,14 @@ class ControllerNode(CoreNode):
 
     def _step(self, hold: str) -> None:
         hold = self.perceive() or hold
+        if self._navigation:
+            self._navigation.obey_cancel()
         last, self._decision = self._decision, (decision := self._controller.step(self.now, hold))
         if decision.send:
             self._port.send(decision.linear, decision.angular, self.inputs.frames.base)
         self._poses.send()
+        if self._navigation:
+            self._navigation.follow(decision)
         is_starting = decision.state is State.WAITING and time.monotonic() - self._born < DISCOVERY
         if decision.state != self._logged and not (is_starting and self._logged is None):
             self._logged = decision.state
@@ -141,6 +166,17 @@ class ControllerNode(CoreNode):
             self._obstacles = shapes.ellipses
             self._controller.take_obstacles(shapes, self.now)
 
+    def _on_gps_goal(self, message: NavSatFix) -> None:
+        self.inputs.take(GpsGoal.of(message), self.now)
+
+    def _on_battery(self, message: BatteryState) -> None:
+        self._controller.outing.battery.take(message.percentage, message.charge, message.capacity)
+
+    def _on_return_home(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        refusal = self._controller.return_home()
+        response.success, response.message = not refusal, refusal or "going home"
+        return response
+
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._controller.enable(request.data)
         response.success, response.message = True, "enabled" if request.data else "disabled"
@@ -153,7 +189,7 @@ class ControllerNode(CoreNode):
         self._resets.publish(Empty())
         self._markers.path.clear()
         response.success = True
-        response.message = "obstacles, slope, goal and the geofence's centre are forgotten"
+        response.message = "obstacles, slope, goal, home and the geofence's centre are forgotten"
         return response
 
 

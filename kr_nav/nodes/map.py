@@ -8,8 +8,9 @@ import numpy as np
 from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
+from kr_nav.control.controller import Controller
 from kr_nav.geometry import quaternion
-from kr_nav.mapping.cover import CELL, CoverMap
+from kr_nav.mapping.cover import CELL
 from kr_nav.nodes.base import CoreNode
 from kr_nav.sensing.sweep import Cover
 
@@ -24,9 +25,9 @@ class MapPort:
         qos = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._node, self._publisher = node, node.advertise(OccupancyGrid, TOPIC, qos)
 
-    def send(self, cover: CoverMap) -> None:
+    def send(self, controller: Controller) -> None:
         """While someone listens."""
-        if not self._publisher.get_subscription_count() or (raster := cover.near(REACH)) is None:
+        if not self._publisher.get_subscription_count() or (raster := controller.map_near(REACH)) is None:
             return
         message = OccupancyGrid(data=array.array("b", _OCCUPANCY[raster.cells].tobytes()))
         message.header.stamp = self._node.get_clock().now().to_msg()

@@ -33,6 +33,7 @@ class Estimate:
     level: float  # f0 up to a constant, by a measure fine enough to compare places along the track
     to_minimum: complex
     is_placed: bool = False  # the minimum is known to lie there, however far that is
+    facing: complex = 0j  # the unit vector that it is to end along; 0 for any
     farthest: float = 0.0  # m to the minimum, should f0 be flatter in some direction than it has looked
     waypoint: Waypoint | None = None  # where to go before believing `to_minimum`
     no_gradient: str = ""  # why there is no minimum to be found
@@ -52,7 +53,9 @@ class Estimate:
 
 
 class Objective(Protocol):
-    topic: str  # that it cannot do without
+    @property
+    def topic(self) -> str:
+        """That it cannot do without."""
 
     def estimate(self, dt: float) -> Estimate | str:
         """Or why there is none for now."""

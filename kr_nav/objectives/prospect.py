@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
 from kr_nav.arrays import Array
+from kr_nav.geometry import dot
 from kr_nav.mapping.relief import CELL
 from kr_nav.mapping.surface import planes
 from kr_nav.objectives.terrain import Terrain
 from kr_nav.routing.cost_to_go import Steps
+from kr_nav.routing.wishes import Prospect
 
 REACH = 80.0  # m from the robot
 NARROWEST = 3  # cells across the least hill that counts; less is the shadow of a trunk
-BENDING = 0.02  # 1/m: how fast unseen ground is taken to curve up from the slope of the track
+BENDING = 0.02  # 1/m: how fast unseen ground is taken to curve up from the slope of the nearest that is known
 FELT = 1.5  # m from the track, within which that is believed before the lidar
 PATCH, FEWEST, SPREAD = 3, 5, 0.2  # cells to a side of a plane; seen ones in it; and m² of their variance
+STEEP, WARY = 30.0, 0.8  # the toll for a metre at max_tilt, and from what share of that it grows
 PART = 8000  # cells that are foretold in one step
 
 
@@ -31,6 +35,13 @@ class Land:
     lowest: Array  # where it was seen; else −inf
     slopes: Array  # rise over run where that was seen; else 0
 
+    def prospect(self, tolls: Array, ends: Array) -> Prospect:
+        return Prospect(self.places[0, 0] - CELL / 2 * (1 + 1j), CELL, tolls, ends)
+
+
+def steep_tolls(land: Land, max_tilt: float) -> Array:
+    return STEEP * ((land.slopes / math.tan(max_tilt) - WARY) / (1 - WARY)).clip(0.0, 1.0) ** 3
+
 
 def survey(terrain: Terrain) -> Steps[Land]:
     ground, forecast = terrain.ground(REACH), terrain.forecast()
@@ -38,13 +49,15 @@ def survey(terrain: Terrain) -> Steps[Land]:
     yield
     highest = ndimage.grey_opening(np.where(is_seen, ground.heights, ground.ceilings), NARROWEST)
     offsets, seen = (ground.places - ground.middles[0, 0]) / CELL, np.nan_to_num(ground.heights)
-    _, slopes, has_slope = planes(offsets.real, offsets.imag, seen, is_seen, 0j, PATCH, FEWEST, SPREAD)
+    floors, slopes, has_slope = planes(offsets.real, offsets.imag, seen, is_seen, 0j, PATCH, FEWEST, SPREAD)
     parts = []
     for places in np.array_split(ground.middles.ravel(), 1 + is_seen.size // PART):
         yield
         parts.append(forecast.at(places))
     foretold, distances = np.concatenate(parts, axis=1).reshape(2, *is_seen.shape)
     is_seen &= distances > FELT
+    beyond, runs = _beyond(offsets, floors, slopes, is_seen & has_slope)
+    foretold, distances = np.where(runs < distances, beyond, foretold), np.minimum(runs, distances)
     highest = np.where(is_seen, highest, np.minimum(highest, foretold + BENDING / 2 * distances**2))
     return Land(
         ground.middles,
@@ -53,3 +66,12 @@ def survey(terrain: Terrain) -> Steps[Land]:
         np.where(is_seen, highest - 2 * ground.doubts, -np.inf),
         np.abs(slopes) / CELL * has_slope,
     )
+
+
+def _beyond(offsets: Array, floors: Array, slopes: Array, is_known: Array) -> tuple[Array, Array]:
+    """The plane of the nearest ground that was seen, and how far off that is."""
+    if not is_known.any():
+        return floors, np.full(floors.shape, np.inf)
+    runs, (rows, columns) = ndimage.distance_transform_edt(~is_known, return_indices=True)
+    nearest = rows, columns
+    return floors[nearest] + dot(slopes[nearest], offsets - offsets[nearest]), runs * CELL

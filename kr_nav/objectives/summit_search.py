@@ -12,7 +12,7 @@ from kr_nav.arrays import Array
 from kr_nav.geometry import dot, unit
 from kr_nav.mapping.relief import CELL
 from kr_nav.objectives.estimate import Waypoint
-from kr_nav.objectives.prospect import Land, survey
+from kr_nav.objectives.prospect import Land, steep_tolls, survey
 from kr_nav.objectives.roundness import round_for
 from kr_nav.objectives.seeking import SPREAD
 from kr_nav.objectives.terrain import Spot, Terrain
@@ -23,7 +23,7 @@ SEEN, HOPED = 0.1, 0.25  # m by which ground counts as higher: seen, besides twi
 CLEARED = 0.15  # m above a top, from where the slope cannot lead back to it
 LEVEL = 0.04  # m that bumps and noise may seem to be
 UNSURE, PROMISING = 20.0, 0.5  # m of way that ground costs for being unseen, or unlikely to be so much higher
-LOST, STEEP, WARY = 1.0, 30.0, 0.8  # tolls: for each m lost; at max_tilt, and from what share of that
+LOST = 1.0  # toll for each m of height lost
 HALT, RESUMED = 0.5, 0.75  # m that it runs on as it turns back; and the share of max_descent where that ends
 CROSSING, CROSSINGS = 4.5, 2  # m of a leg that checks the tilt against GPS, and such legs from one top
 
@@ -124,8 +124,7 @@ class SummitSearch:
         gain, place = self.terrain.above(self._best) if self._best else 0.0, self.terrain.spot().place
         land = yield from survey(self.terrain)
         yield
-        steepness = (land.slopes / math.tan(self.parameters.max_tilt) - WARY) / (1 - WARY)
-        tolls = 1 + LOST * (gain - land.likely).clip(0.0, 10.0) + STEEP * steepness.clip(0.0, 1.0) ** 3
+        tolls = 1 + LOST * (gain - land.likely).clip(0.0, 10.0) + steep_tolls(land, self.parameters.max_tilt)
         is_higher = land.lowest > gain + SEEN
         ends = UNSURE * ((gain + PROMISING - land.likely).clip(0.0, 1.0) + ~is_higher)
         if top is None or top is not self._top or self.verdict:
@@ -136,8 +135,7 @@ class SummitSearch:
             is_wanted = is_near & (is_higher | is_hoped & self._hopes)
             tolls[~is_near] = np.inf
             self._judge(land, is_hoped, is_higher, is_wanted)
-        corner = land.places[0, 0] - CELL / 2 * (1 + 1j)
-        return Prospect(corner, CELL, tolls, np.where(is_wanted, ends, np.inf))
+        return land.prospect(tolls, np.where(is_wanted, ends, np.inf))
 
     def _within_descent(self, land: Land, gain: float, place: complex) -> Array:
         """The ground that may be joined to the robot's by no deeper dip, with a cell in hand to turn in."""

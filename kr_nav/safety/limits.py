@@ -9,6 +9,7 @@ from kr_nav.parameters import Parameters
 
 WARY = 0.8  # share of max_tilt from which the robot slows, so that a stop at the limit cannot tip it
 SLOWEST = 0.25  # m/s that it keeps at the limit, or half its top speed if that is less
+GRIP, LEAST_GRIP = 0.8, 0.25  # the fall at which none is left to brake with; the least share counted on
 ACROSS = 2.0  # times that along a contour, where braking does not pitch it down the slope
 
 
@@ -23,7 +24,13 @@ def tilt_speed(slope: complex, parameters: Parameters) -> float:
     """`slope` is in the robot frame."""
     top, tilt = parameters.max_linear_speed, math.atan(abs(slope))
     slowest = min(SLOWEST, top / 2) * (1 + (ACROSS - 1) * unit(slope).imag ** 2)
-    return max(top * (1 - tilt / parameters.max_tilt) / (1 - WARY), slowest)
+    return max(top * min((1 - tilt / parameters.max_tilt) / (1 - WARY), downhill_share(slope)), slowest)
+
+
+def downhill_share(slope: complex) -> float:
+    """Of its speed on the level, from which it stops in the same distance. Going down, the grip that holds
+    the robot on the slope is not there to brake it."""
+    return math.sqrt(min(max(1 + slope.real / GRIP, LEAST_GRIP), 1.0))
 
 
 def limited(

@@ -12,7 +12,7 @@ from kr_nav.control.barriers import Barriers, unseen_ground
 from kr_nav.control.confines import Confines
 from kr_nav.control.decision import FINAL, MOVING, Decision, Motion, State
 from kr_nav.control.law import Law, Observation, Obstacles
-from kr_nav.control.making_room import MakingRoom
+from kr_nav.control.making_room import MakingRoom, room_to_turn
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.outing import Outing
 from kr_nav.control.paper_law import PaperLaw
@@ -64,7 +64,7 @@ class Controller:
         self._now = -math.inf
         self._elapsed = 0.0  # s of steps, which no step of the clock disturbs
         self._geofence = GeofenceKeeper(self.inputs)
-        self._guard = Guard(inputs)
+        self._guard, self._walk = Guard(inputs), Walk(inputs)
         self._forget()
 
     def enable(self, on: bool) -> None:
@@ -136,7 +136,7 @@ class Controller:
         elif self._outcome:
             motion = self._outcome
         elif estimate is None or others or hold:
-            reason = hold or "; ".join(lies + others + of_objective)
+            reason = hold or "; ".join(dict.fromkeys(lies + others + of_objective))
             motion, self._watchdog = Motion(State.WAITING, reason), Watchdog()
         else:
             motion = self.confines.halt(estimate, dt) or self._steer(self._elapsed, estimate)
@@ -190,6 +190,7 @@ class Controller:
             self._guard.lean,
             self._guard.overhang,
             self._walk.farthest,
+            room_to_turn(self._walk.farthest, estimate),
         )
         travelled = inputs.ego.wheels.travelled
         if complaint := self._watchdog.complaint(pose.position, travelled, now, parameters):
@@ -209,7 +210,8 @@ class Controller:
                 way_back(trail, pose.position, slope, parameters.max_tilt, inputs.sweep) if is_steep else None
             )
         back, leeway = self._back or (None, 0.0)
-        if not (motion := self._room.steer(observation, is_cramped, self.wayfinder.known.trail.rows[0])):
+        gap = self._guard.clearance()
+        if not (motion := self._room.steer(observation, is_cramped, gap, self.wayfinder.known.trail.rows[0])):
             motion = self._arrival.visit(back, observation) if back else self._arrival.steer(observation)
         motion = self._barriers.named_in(motion, observation, inputs.sweep)
         if complaint := tilt_fault(tilt, leeway, parameters):
@@ -218,7 +220,9 @@ class Controller:
             return Motion(State.BLOCKED, self._cross_check.slipping)
         if not math.isfinite(motion.linear + motion.angular):
             return Motion(State.BLOCKED, "the law gave a command that is not a number")
-        return replace(motion, linear=min(motion.linear, tilt_speed(slope / pose.heading, parameters)))
+        linear = min(motion.linear, tilt_speed(slope / pose.heading, parameters))
+        most = self._walk.turn_limit(gap)
+        return replace(motion, linear=linear, angular=min(max(motion.angular, -most), most))
 
     def _obey(self, motion: Motion, dt: float) -> bool:
         """Turn the motion into the command, and say whether the guard cut it."""
@@ -290,6 +294,7 @@ class Controller:
         self._arrival = Arrival(self._make_law(), self.wayfinder, may_level)
         self.wayfinder.begin()
         self.outing.begin()
-        self._watchdog, self._walk, self._back = Watchdog(), Walk(self.inputs), None
+        self._watchdog, self._back = Watchdog(), None
+        self._walk.start_again()
         self._barriers, self._room = Barriers(), MakingRoom()
         self._outcome, self._goal = None, self.inputs.goals.current

@@ -53,10 +53,11 @@ class Observation:
     lean: complex = 0j  # from the base to the top of the robot
     overhang: float = 0.0  # m by which it may lean besides, any way
     walk: float = 0.0  # m that a turn on the spot may carry it
+    room: float = 0.0  # m of margin that is kept for that, except in a gap that the way must take
 
     @property
     def inflation(self) -> float:
-        return self.parameters.robot_radius + self.parameters.safety_margin + self.overhang
+        return self.parameters.robot_radius + self.parameters.safety_margin + self.overhang + self.room
 
     @cached_property
     def offsets(self) -> Array:

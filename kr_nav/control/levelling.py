@@ -47,7 +47,8 @@ class LevellingTurn:
         if self.place is None:
             is_due = is_there or self._doubtful > DOUBTFUL_RUN
         else:
-            is_due = is_there and abs(pose.position - self.place) > AGAIN
+            # Where the base walks, another turn would risk more than it could show.
+            is_due = is_there and abs(pose.position - self.place) > AGAIN and observation.walk < 2 * WALKED
         if is_due:
             self.place, self.is_under_way, self._yaw, self._gap = pose.position, True, pose.yaw, 0.0
         if not self.is_under_way:
@@ -56,8 +57,11 @@ class LevellingTurn:
         gap, away = _nearest(observation)
         self._gaps.append(gap)
         if self._is_walking(observation, gap := sum(self._gaps) / len(self._gaps)):
-            if gap < TOUCHING or len(self._asides) == MOST_ASIDE:
+            if gap < TOUCHING:
                 return Motion(State.BLOCKED, WALKS)
+            if len(self._asides) == MOST_ASIDE:
+                self.is_under_way = False
+                return None
             self._asides.append(Waypoint(pose.position + ASIDE * away, "moving to where it has room to turn"))
             return self.steer(observation, is_there)
         self.is_under_way = abs(pose.yaw - self._yaw) < math.tau - OVERRUN

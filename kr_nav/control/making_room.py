@@ -10,30 +10,50 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.control.decision import Motion, State
 from kr_nav.control.law import Observation
+from kr_nav.objectives.estimate import Estimate
 from kr_nav.safety import stopping
-from kr_nav.safety.walking import WALKS
+from kr_nav.safety.walking import TOUCHING, WALKED, WALKS
 
-RUN, PATIENCE = 0.5, 10.0  # m that it drives clear, and s for that
+SLIGHT, MOST_ROOM = 0.05, 0.15  # m of a walk that the usual margin covers; and the most that is added
+RUN, PATIENCE = 0.5, 15.0  # m that it drives clear, and s for that
 ASTERN = math.radians(60)  # within which its own track must lie, for it to back along that
-TRIES, APART = 3, 1.5  # in one place, of so many m in radius
+TRIES, APART = 4, 1.5  # in one place, of so many m in radius
+
+
+def room_to_turn(walk: float, estimate: Estimate) -> float:
+    """The margin that a base keeps besides, if a turn has carried it so far. At a goal it keeps none."""
+    is_at_goal = estimate.is_placed and abs(estimate.to_minimum) < APART
+    return 0.0 if is_at_goal else min(max(walk - SLIGHT, 0.0), MOST_ROOM)
 
 
 class MakingRoom:
+    """It drives on if it can, and else backs if it may. Failing both, it turns the other way until it can
+    drive on, since that undoes a turn about a pivot off its centre."""
+
     def __init__(self) -> None:
         self._tries: list[complex] = []
         self._until = -math.inf
         self._back: complex | None = None  # the place on its track that it backs to
+        self._turn = self._gap = 0.0  # rad/s at which it turns back, and the gap as it began to
 
-    def steer(self, observation: Observation, is_cramped: bool, trail: Array) -> Motion | None:
-        """None while it has room. `trail` is its track, oldest first."""
+    def steer(self, observation: Observation, is_cramped: bool, gap: float, trail: Array) -> Motion | None:
+        """None while it has room. `gap` is to the nearest return, and `trail` is its track, oldest first."""
         pose, parameters = observation.pose, observation.parameters
         if self._until == -math.inf:
             if not is_cramped:
                 return None
             if not self._set_out(observation, trail):
-                return Motion(State.BLOCKED, WALKS)
+                return Motion(State.BLOCKED, WALKS) if gap < TOUCHING else None
+        elif self._turn and gap < min(TOUCHING, self._gap - WALKED / 4):
+            return Motion(State.BLOCKED, WALKS)
         if observation.now > self._until:
             return Motion(State.BLOCKED, WALKS)
+        if self._turn and not _may_drive_on(observation):
+            self._gap = gap if observation.angular * self._turn <= 0 else self._gap
+            return Motion(
+                State.ESCAPING, "turning back, as its turn slid it towards something", 0.0, self._turn
+            )
+        self._turn = 0.0
         if abs(pose.position - self._tries[-1]) > RUN:
             self._until = -math.inf
             return None
@@ -46,16 +66,31 @@ class MakingRoom:
     def _set_out(self, observation: Observation, trail: Array) -> bool:
         pose, parameters = observation.pose, observation.parameters
         self._tries = [*(place for place in self._tries if abs(place - pose.position) < APART), pose.position]
-        self._until, self._back = observation.now + PATIENCE + RUN / _creep(observation), None
         if len(self._tries) > TRIES or observation.fence.gap < 2 * RUN:
+            del self._tries[-1]
             return False
-        solid = np.append(observation.returns, pose.position + observation.offsets)
-        radii = np.append(np.zeros(len(observation.returns)), observation.obstacles.radii)
-        if stopping.straight_run(pose.to_local(solid), radii + parameters.robot_radius) > 1.5 * RUN:
+        self._until, self._back, self._gap = observation.now + PATIENCE + RUN / _creep(observation), None, 0.0
+        if _may_drive_on(observation):
             return True
         behind = trail[np.abs(trail - pose.position) > 1.5 * RUN]
-        self._back = complex(behind[-1]) if len(behind) and parameters.max_reverse_speed else None
-        return self._back is not None and abs(cmath.phase(-pose.to_local(self._back))) < ASTERN
+        if (
+            len(behind)
+            and parameters.max_reverse_speed
+            and abs(cmath.phase(-pose.to_local(behind[-1]))) < ASTERN
+        ):
+            self._back = complex(behind[-1])
+        else:
+            self._turn = -math.copysign(parameters.max_angular_speed / 3, observation.angular)
+        return True
+
+
+def _may_drive_on(observation: Observation) -> bool:
+    pose = observation.pose
+    solid = np.append(observation.returns, pose.position + observation.offsets)
+    radii = np.append(np.zeros(len(observation.returns)), observation.obstacles.radii)
+    return (
+        stopping.straight_run(pose.to_local(solid), radii + observation.parameters.robot_radius) > 1.5 * RUN
+    )
 
 
 def _creep(observation: Observation) -> float:

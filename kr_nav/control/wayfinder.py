@@ -28,6 +28,7 @@ PATIENCE = 5.0  # s for which it waits with no way, as dust clears and people mo
 AT_END = 0.3  # m of a route that are as good as none
 WANDERING = 3.0  # times max_detour that it may drive in all, dead ends included
 ASIDE = 2.0  # m over the straight way, from which a route is an escape
+SQUEEZE = 1.2  # m for which it does without room to turn, once that has shut the way
 NO_WAY = "the map holds no way: each way round closes on itself"
 
 
@@ -45,6 +46,7 @@ class Obstruction:
 class Wayfinder:
     def __init__(self) -> None:
         self.known = Recollection()
+        self._squeezed = complex(math.inf)  # where it last gave up its room to turn
         self.begin()
 
     def begin(self, errand: Waypoint | None = None) -> None:
@@ -60,12 +62,15 @@ class Wayfinder:
         """The estimate is that of the errand, if it has a place."""
         if errand is not self._errand:
             self.begin(errand)
-        self._choose(law, observation)
+        tight = replace(observation, room=0.0) if observation.room else observation
+        if abs(observation.pose.position - self._squeezed) < SQUEEZE:
+            observation = tight
+        self._choose(law, tight)
         if self._detour is None:
             if not (motion := law.steer(observation)).is_stalled:
                 return motion
-            self._set_out(observation, is_stall=True)
-        return self._go(law, observation)
+            self._set_out(tight, is_stall=True)
+        return self._go(law, observation, tight)
 
     def think_again(self) -> None:
         """It has learnt something that cannot wait for the next look or search."""
@@ -109,10 +114,11 @@ class Wayfinder:
         if estimate.level < past.level:
             past.level, past.steepness = estimate.level, steepness
 
-    def _go(self, law: Law, observation: Observation) -> Motion:
+    def _go(self, law: Law, observation: Observation, tight: Observation) -> Motion:
+        """The way is found among the gaps that the robot fits, with no room to turn."""
         detour, past, place = self._detour, self._obstruction, observation.pose.position
         assert detour is not None and past is not None
-        detour.work(observation, partial(self._search, observation))
+        detour.work(observation, partial(self._search, tight))
         if complaint := self._too_far(observation):
             return Motion(State.BLOCKED, complaint)
         if observation.now - detour.shut_since > PATIENCE:
@@ -123,7 +129,7 @@ class Wayfinder:
         route = detour.route
         if route is None or route.length < AT_END:
             is_free = (not detour.is_stall and detour.shut_since == math.inf) or route is not None
-            if is_free and not (motion := law.steer(observation)).is_stalled:
+            if is_free and not (motion := law.steer(tight)).is_stalled:
                 return motion
             if route is not None:
                 detour.shut_since = min(detour.shut_since, observation.now)
@@ -131,7 +137,9 @@ class Wayfinder:
             return Motion(State.ESCAPING, "looking for a way on the map")
         estimate = detour.estimate(observation)
         motion = law.steer(replace(observation, estimate=estimate))
-        if motion.is_stalled:
+        if motion.is_stalled and observation.room:
+            self._squeezed = place
+        elif motion.is_stalled:
             past.refused.append(place + estimate.downhill * (observation.inflation + 0.01))
             detour.start_again()
         is_aside = route.length > abs(route.places[-1] - place) + ASIDE

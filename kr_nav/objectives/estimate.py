@@ -53,9 +53,7 @@ class Estimate:
 
 
 class Objective(Protocol):
-    @property
-    def topic(self) -> str:
-        """That it cannot do without."""
+    topic: str  # that it cannot do without
 
     def estimate(self, dt: float) -> Estimate | str:
         """Or why there is none for now."""

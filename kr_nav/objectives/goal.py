@@ -10,7 +10,7 @@ from kr_nav.inputs import Inputs
 from kr_nav.localization.earth import Whereabouts, whereabouts
 from kr_nav.objectives.estimate import Estimate, Waypoint
 from kr_nav.sensing.goals import GpsGoal
-from kr_nav.sensing.readings import Fix
+from kr_nav.sensing.readings import Fix, Odometry
 
 STANDSTILL = 0.2  # s, once the base has obeyed, for the odometry and the lidar to show where it stopped
 NOTABLE = 1.0  # m of doubt in the position that an arrival owns up to
@@ -37,19 +37,19 @@ def on_earth(inputs: Inputs) -> Whereabouts | None:
 class Target:
     """The goal is fixed to the ground when it comes, so wheels that slip afterwards do not carry it along."""
 
+    topic = Odometry.topic
+
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
         self.begin()
-
-    @property
-    def topic(self) -> str:
-        return self.inputs.goals.topic
 
     def begin(self) -> None:
         self._legs: list[Waypoint] = []
 
     def estimate(self, dt: float) -> Estimate | str:
         inputs, goals = self.inputs, self.inputs.goals
+        if goals.current is None:
+            return "; ".join(inputs.problems([goals.topic], inputs.streams.now, math.inf))
         if isinstance(goals.current, GpsGoal):
             return self._by_gps(goals.current)
         return replace(towards(inputs, goals.place, inputs.ego.estimator.doubt), facing=goals.facing)

@@ -1,6 +1,11 @@
-"""A skid-steer base walks downhill as it turns on the spot, which no limit on forward speed prevents."""
+"""A skid-steer base walks as it turns on the spot, which no limit on forward speed prevents.
+
+It slides down a slope, and on bumps it pivots about whichever wheels bear its weight.
+"""
 
 from __future__ import annotations
+
+import math
 
 from kr_nav.geometry import dot
 from kr_nav.inputs import Inputs
@@ -9,6 +14,7 @@ WALKS = "it slides towards something whenever it turns on the spot"
 WALKED, JITTERS = 0.04, 5  # m, and times the landmarks' jitter; less than either may be noise
 MOST, FADING = 0.4, 0.9998  # m of a walk that is believed; and the share of it remembered at each step
 TOUCHING = 0.035  # m; the gap from which it dares turn no further
+SLOWEST = 0.3  # rad/s that it may always turn at
 
 
 class Walk:
@@ -20,8 +26,12 @@ class Walk:
         self._pivot: complex | None = None  # where it was then
         self.farthest = 0.0  # m that a turn has lately carried it
 
+    def start_again(self) -> None:
+        """Count from here. How far this base may walk is still known."""
+        self._pivot = None
+
     def is_closing(self, now: float, linear: float, offset: complex | None) -> bool:
-        """With no forward speed sent, has it been carried up against the nearest return, at `offset`?"""
+        """With no forward speed sent, has it been carried close to the nearest return, at `offset`?"""
         parameters, ego = self.inputs.parameters, self.inputs.ego
         place, jitter = ego.track.pose.position, ego.estimator.lidar.jitter
         if linear:
@@ -32,6 +42,15 @@ class Walk:
         walked = place - self._pivot
         has_walked = abs(walked) > max(WALKED, JITTERS * jitter)
         self.farthest = max(self.farthest * FADING, min(abs(walked), MOST) * has_walked)
-        if offset is None or abs(offset) - parameters.robot_radius > TOUCHING:
+        if offset is None or abs(offset) - parameters.robot_radius > TOUCHING + WALKED:
             return False
         return has_walked and dot(walked, walked + offset) > 0
+
+    def turn_limit(self, gap: float) -> float:
+        """The rad/s from which it stops within a gap, if a radian may carry it as far as a turn has."""
+        if not self.farthest:
+            return math.inf
+        parameters = self.inputs.parameters
+        braking, delay = parameters.max_angular_acceleration, parameters.reaction_time
+        angle = max(gap - TOUCHING, 0.0) / min(self.farthest, parameters.robot_radius)
+        return max(braking * (math.sqrt(delay**2 + 2 * angle / braking) - delay), SLOWEST)

@@ -94,3 +94,28 @@ def test_facing_the_trunk_it_backs_along_its_track_only_if_it_may(monkeypatch, s
     assert min(decision.linear for decision in decisions) == pytest.approx(-speed)
     assert decisions[-1].reason.startswith(WALKS) == (not speed)
     assert (robot.place.real < -4.9) == bool(speed)
+
+
+def test_a_base_that_pivots_off_its_centre_turns_the_other_way_and_climbs_on():
+    """It faces downhill, and its first turn swings it at a trunk."""
+    robot, pivot = ToyRobot(-6 + 0j, -2.9, np.append(LANDMARKS, -6.03 - 0.5j)), -0.15
+    pipeline, reasons = Pipeline(Inputs(PARAMETERS)), set()
+    for now in np.arange(1, 25, STEP).tolist():
+        slid = -1j * pivot * np.exp(1j * robot.yaw) * STEP * robot.command[1] * (robot.command[0] < 0.02)
+        robot.place, robot.slipped = robot.place + slid, robot.slipped - slid
+        for reading in robot.step(now):
+            pipeline.take(reading, now)
+        decision = pipeline.step(now)
+        robot.command = decision.linear, decision.angular
+        reasons.add(decision.reason.split(",")[0])
+        assert robot.clearance > PARAMETERS.robot_radius
+    assert "turning back" in reasons and robot.place.real > -4
+
+
+def test_a_base_that_has_walked_turns_slowly_enough_to_stop_within_the_gap():
+    walk = Walk(Inputs(PARAMETERS))
+    assert walk.turn_limit(0.05) == np.inf
+    walk.farthest = 0.2
+    speed = walk.turn_limit(0.135)
+    angle = speed * PARAMETERS.reaction_time + speed**2 / (2 * PARAMETERS.max_angular_acceleration)
+    assert 0.2 * angle == pytest.approx(0.1)

@@ -20,7 +20,14 @@ CRUMB = 0.25  # m between the places of the track
 SPACING, SCALLOP = 0.3, 0.03  # m between the discs of a far shape, and what they are widened by to make up
 THINNED = 0.07  # m within which the largest disc stands for all; far off, half the spacing
 RESERVE, RISING = math.radians(0.5), 0.003  # rad short of max_tilt, and gained in a crumb, on steep ground
-ASTRIDE, FALL_LINE = 0.5, 0.5  # m by which it then stands on the mark; how far that leans from its course
+ASTRIDE, ABOUT = (
+    0.5,
+    2.0,
+)  # m by which it then stands on the mark; and within which tilts show where that lies
+STEEPENING, LEVEL = (
+    0.02,
+    0.05,
+)  # rad/m by which the tilt usually grows there; m lost in a crumb that is no descent
 RECALLED = 3.0  # m beyond which unseen ground is as it last was
 TRUSTED = 25.0  # m within which the boundary needs no closer look; beyond, coarse cells may shut a lane
 KEPT = 120.0  # m from the robot, of such marks
@@ -50,11 +57,21 @@ class Recollection:
         behind, *_, before = self.trail.rows[:, -2].tolist()
         if tilt < min(before.real + RISING, max_tilt):
             return False
-        course, uphill = unit(place - behind), unit(slope)
-        ahead = unit(course + FALL_LINE * uphill * (1 if dot(course, uphill) > -FALL_LINE else -1))
+        ahead = self._steepening(
+            place, tilt, unit(slope) * (1 if dot(place - behind, slope) > -LEVEL else -1)
+        )
         kept = self._steep[np.abs(self._steep - place) < KEPT]
         self._steep, self._met = np.append(kept, place + (STEEP - ASTRIDE) * ahead), crumbs
         return True
+
+    def _steepening(self, place: complex, tilt: float, guess: complex) -> complex:
+        """The way in which the tilt grows, by a plane through the tilts nearby. Across a straight track
+        those say nothing, and steep ground mostly runs along the contour, so it tends to a `guess`."""
+        offsets, rises = self.trail.rows[0] - place, self.trail.rows[-1].real - tilt
+        weights = np.exp(-((np.abs(offsets) / ABOUT) ** 2))
+        rows = np.array([offsets.real, offsets.imag])
+        known = weights * rows @ rises + np.array([guess.real, guess.imag]) * STEEPENING
+        return unit(complex(*np.linalg.solve(weights * rows @ rows.T + np.eye(2), known)))
 
     def has_met_steep(self, since: int) -> bool:
         return self._met >= since

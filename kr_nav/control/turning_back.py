@@ -15,6 +15,7 @@ BACK, FARTHEST = 0.8, 5.0  # m that it goes back at least, and at most
 # Past max_tilt by more than this it may be about to tip, and stands: with a way back or down in sight,
 # and without.
 LEEWAY, BLIND_LEEWAY = math.radians(5), math.radians(2)
+EPISODE = 20  # crumbs of the track within which it is the same steep ground
 DOWNHILL = 2.0  # m that it goes straight down, if it was set down on such ground
 ABREAST = math.cos(math.radians(30))  # about that way, within which the ground is looked at
 PURPOSE = "turning back from ground that is steeper than max_tilt"
@@ -28,6 +29,10 @@ def way_back(
     distances = np.abs(places - place)
     gentle = np.flatnonzero((tilts <= max_tilt) & (distances > BACK / 2) & (distances < FARTHEST))
     if len(gentle):
+        # A place that it came to over steep ground would only send it back across that.
+        is_steep = (tilts > max_tilt) & (distances < FARTHEST / 2)
+        first = np.flatnonzero(is_steep[-EPISODE:]).min(initial=EPISODE) + max(len(tilts) - EPISODE, 0)
+        gentle = gentle[gentle <= max(first, gentle[0])]
         back = gentle[distances[gentle] > BACK].max(initial=gentle[0])
         return Waypoint(complex(places[back]), PURPOSE, is_final=True), LEEWAY
     is_set_down = distances.max() < DOWNHILL / 2

@@ -39,6 +39,7 @@ class Obstruction:
     level: float  # of f0 at the best stall
     steepness: float
     since: int  # the crumb of the trail
+    least: float = math.inf  # of f0 since, so that no place where it has been is wanted again
     refused: list[complex] = field(default_factory=list)  # gaps that the map has open, and the law does not
     is_retried: bool = False
 
@@ -118,6 +119,7 @@ class Wayfinder:
         """The way is found among the gaps that the robot fits, with no room to turn."""
         detour, past, place = self._detour, self._obstruction, observation.pose.position
         assert detour is not None and past is not None
+        past.least = min(past.least, observation.estimate.level)
         detour.work(observation, partial(self._search, tight))
         if complaint := self._too_far(observation):
             return Motion(State.BLOCKED, complaint)
@@ -173,7 +175,7 @@ class Wayfinder:
         if self._errand and self._errand.place is None:
             return partial(wishes.surveyed, estimate.survey)
         if not estimate.is_placed and abs(estimate.to_minimum) > IN_SIGHT:
-            level = min(past.level, estimate.level) - BEYOND * past.steepness
+            level = past.least - BEYOND * past.steepness
             depth = 2 * STEEP * self.known.has_met_steep(past.since)
             return partial(wishes.further_down, self.known.forecast(), level, depth, estimate.survey)
         out = estimate.to_minimum - fence.center

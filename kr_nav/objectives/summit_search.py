@@ -124,7 +124,11 @@ class SummitSearch:
         gain, place = self.terrain.above(self._best) if self._best else 0.0, self.terrain.spot().place
         land = yield from survey(self.terrain)
         yield
-        tolls = 1 + LOST * (gain - land.likely).clip(0.0, 10.0) + steep_tolls(land, self.parameters.max_tilt)
+        tolls = (
+            1
+            + LOST * (gain - land.likely).clip(0.0, self._deepest)
+            + steep_tolls(land, self.parameters.max_tilt)
+        )
         is_higher = land.lowest > gain + SEEN
         ends = UNSURE * ((gain + PROMISING - land.likely).clip(0.0, 1.0) + ~is_higher)
         if top is None or top is not self._top or self.verdict:

@@ -21,14 +21,10 @@ from kr_nav.routing.walls import Walls
 
 COARSEST = 0.2  # m between the nodes near the robot; for a small one, a third of its inflated width
 ROOM, TIGHT = 0.3, 2.0  # m of gap under which a metre costs more; and how much more, with none
-CHECKED, UNCHECKED = (
-    1.5,
-    200.0,
-)  # m from which a wall is believed; and the cost of hoping that it is not there
-STEEP, STEEP_TOLL = (
-    4.0,
-    30.0,
-)  # m, the radius of ground that is taken to be as steep as its edge felt; and its toll
+CHECKED = 1.5  # m from which a wall is believed
+UNCHECKED = 200.0  # the cost of hoping that it is not there
+STEEP = 4.0  # m, the radius of ground that is taken to be as steep as its edge felt
+STEEP_TOLL = 100.0
 TRODDEN = 400  # crumbs of the track that lead out of such ground
 LOYALTY, TURNING = 0.85, 0.3  # share of its cost that the last way has, against dithering; m for each rad
 PULLED = 15.0  # m of the way within which the lattice's corners are cut

@@ -15,7 +15,7 @@ from kr_nav.routing.walls import Walls
 
 WORSE = 8.0  # m that it will drive round to end 1 m nearer
 BESIDE = 1.0  # m from the rim of what stands on a place, within which it may end
-FORESEEN = 6.0  # m from its track to which f0 is foretold
+KNOWN, FORESEEN = 0.8, 6.0  # m from its track within which there is nothing new; and to which f0 is foretold
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,6 @@ def further_down(
     nodes = np.arange(SIDE**2).reshape(SIDE, SIDE)[::2, ::2].ravel()
     yield
     levels, distances = forecast.at(lattice.places[nodes])
-    ends[nodes[(levels < level) & (distances < depth + FORESEEN)]] = 0.0
+    ends[nodes[(levels < level) & (distances > KNOWN) & (distances < depth + FORESEEN)]] = 0.0
     yield
     return tolls, ends

@@ -3,36 +3,30 @@
 from __future__ import annotations
 
 import importlib.util
-import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from kr_nav.control.controller import PERIOD
 from kr_nav.files.output import output_folder
 from kr_nav.files.parameter_file import parameter_text
-from kr_nav.geometry import Pose
 from kr_nav.inputs import Inputs
 from kr_nav.launching.isolation import confined
 from kr_nav.launching.processes import running_nodes
 from kr_nav.replay.player import Player
-from kr_nav.report.journal import Journal, Row
-from kr_nav.report.page import REPORT, write_report
-from kr_nav.report.picture import Picture
-from kr_nav.report.truth import Truth
+from kr_nav.report.chronicle import PICTURE, Chronicle
+from kr_nav.report.journal import Journal
+from kr_nav.report.page import REPORT
 from kr_nav.sim.arguments import add_scenario_arguments, world_of
 from kr_nav.sim.climb import Climb, Frame, LocalClimb
 from kr_nav.sim.scoring.score import Result
-from kr_nav.sim.simulator import Simulator
 from kr_nav.sim.world import World
 
-RESULT, PICTURE, LOG, BAG = "result.json", "climb.png", "nodes.log", "bag"
+RESULT, LOG, BAG = "result.json", "nodes.log", "bag"
 _RECOMPUTED = "The nodes' own commands show as recorded. The rest is recomputed from what they were sent."
 Watcher = Callable[[Frame], None]
 
@@ -55,7 +49,7 @@ def run(arguments: Namespace) -> int:
         console.print(
             "rclpy is not installed (its wheels are for x86-64 Linux only), so this runs as --no-ros."
         )
-    journal, poses = Journal(Inputs(world.parameters)), list[Pose]()
+    journal = Journal(Inputs(world.parameters))
     try:
         with ExitStack() as stack:
             climb = stack.enter_context(_over_ros(world, folder, console)) if with_ros else LocalClimb(world)
@@ -64,14 +58,14 @@ def run(arguments: Namespace) -> int:
                 climb.pipeline, journal.origin = journal, climb.simulator.clock
             else:
                 watchers.append(_shadow(climb, journal, stack))
-            result = _watch(climb, console, watchers, poses)
+            chronicle = Chronicle(climb.simulator, journal)
+            result = _watch(climb, console, [*watchers, chronicle.watch])
     except ChildProcessError as error:
         console.print(f"kr-nav: {error}; see {folder / LOG}")
         return 1
     (folder / RESULT).write_text(result.to_json() + "\n")
     name = next((path.name for path in (arguments.scenario, arguments.terrain) if path), "The default hill")
-    notes = [*world.notes, *[f"The climb did not succeed: {result.reason}."] * (not result.success)]
-    _illustrate(folder, climb.simulator, journal, poses, result, name, notes + [_RECOMPUTED] * with_ros)
+    chronicle.write(folder, result, name, [*world.notes, *[_RECOMPUTED] * with_ros])
     print(result.to_json() if arguments.json else f"{result.summary(world.aim)}\nSaved in {folder}")
     return 0 if result.success else 1
 
@@ -110,48 +104,7 @@ def _shadow(climb: Climb, journal: Journal, stack: ExitStack) -> Watcher:
     return watch
 
 
-def _illustrate(
-    folder: Path,
-    simulator: Simulator,
-    journal: Journal,
-    poses: list[Pose],
-    result: Result,
-    name: str,
-    notes: list[str],
-) -> None:
-    world, path, moments = simulator.world, np.array(simulator.score.places), journal.shown()
-    target, poses = world.target(path[-1]), [*poses, simulator.pose]
-    truth, shown = (
-        Truth(world, np.append(path, target)),
-        [poses[min(m.step, len(poses) - 1)] for m in moments],
-    )
-    rows = [Row._make(moment.figures) for moment in moments]
-    descents = [
-        Pose(pose.position, pose.yaw + row.downhill - row.yaw)
-        for pose, row in zip(shown, rows)
-        if world.goal is None and math.isfinite(row.downhill)
-    ]
-    picture = Picture(world, truth, target).draw(
-        result.summary(world.aim), path, simulator.overlay.shapes, descents
-    )
-    picture.save(folder / PICTURE, compress_level=3)
-    title, page = f"{name}, seed {result.seed}", truth.for_page(shown, target, world.aim)
-    write_report(folder / REPORT, journal, title, _facts(result, world), notes, world=page)
-
-
-def _facts(result: Result, world: World) -> dict[str, str]:
-    facts = {"Result": result.state, f"From the {world.aim}": f"{result.distance_to_summit_m:.2f} m"}
-    if world.aim == "summit":
-        facts["Below it"] = f"{result.below_summit_m:.2f} m"
-    facts |= {"Duration": f"{result.duration_s:.1f} s", "Path": f"{result.path_length_m:.1f} m"}
-    facts["Contacts"] = str(result.contacts)
-    if result.min_clearance_m is not None:
-        facts["Least clearance"] = f"{result.min_clearance_m:.2f} m"
-    return facts
-
-
-def _watch(climb: Climb, console: Console, watchers: Sequence[Watcher], poses: list[Pose]) -> Result:
-    """`poses` gains the true one at each of the controller's steps."""
+def _watch(climb: Climb, console: Console, watchers: Sequence[Watcher]) -> Result:
     simulator, start = climb.simulator, climb.simulator.world.start.position
     target = simulator.world.target(start)
     columns = BarColumn(), TextColumn("{task.description}", markup=False)
@@ -159,10 +112,6 @@ def _watch(climb: Climb, console: Console, watchers: Sequence[Watcher], poses: l
         task = progress.add_task("starting", total=abs(start - target) + 1e-9)
 
         def show(frame: Frame) -> None:
-            if frame.obstacles:
-                simulator.overlay.take(frame.obstacles)
-            if simulator.is_due(1 / PERIOD):
-                poses.append(simulator.pose)
             if simulator.is_due(2):
                 left = abs(simulator.physics.place - target)
                 text = f"{simulator.now:4.0f} s  {left:5.1f} m to go  {frame.state.value}: {frame.reason}"

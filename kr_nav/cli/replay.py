@@ -55,7 +55,13 @@ def run(arguments: Namespace) -> int:
                 replay.run(tables.Tables(folder, stack), lambda share: bar.update(task, completed=share))
             summary, title = Summary.of(replay), "/".join(arguments.bag.resolve().parts[1:][-2:])
             write_report(
-                folder / REPORT, replay.journal, title, summary.facts(), summary.notes, summary.topics
+                folder / REPORT,
+                replay.journal,
+                title,
+                summary.verdict,
+                summary.facts(),
+                summary.notes,
+                summary.topics,
             )
         except OSError as error:
             raise InputError(f"{folder}: {error.strerror}; choose another output folder") from None

@@ -67,6 +67,11 @@ class Summary:
     def to_json(self) -> str:
         return json.dumps(asdict(self), indent=2, allow_nan=False)
 
+    @property
+    def verdict(self) -> str:
+        """A bag holds no truth, so this is the controller's own last word."""
+        return f"Ends {self.state}: {self.reason}"
+
     def facts(self) -> dict[str, str]:
         facts = {
             "Duration": f"{self.duration_s:.1f} s",
@@ -86,9 +91,9 @@ class Summary:
         return facts
 
     def to_text(self) -> str:
-        lines = ["Topics: " + ", ".join(f"{role} {name}" for role, name in self.topics.items())]
+        lines = [self.verdict, "Topics: " + ", ".join(f"{role} {name}" for role, name in self.topics.items())]
         lines += [f"{name}: {value}" for name, value in self.facts().items()]
-        lines += [f"Ends {self.state}: {self.reason}", *(f"- {note}" for note in self.notes)]
+        lines += [f"- {note}" for note in self.notes]
         # Names come from the bag, and must not steer the terminal.
         return "\n".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", line) for line in lines)
 

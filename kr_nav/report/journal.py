@@ -15,6 +15,7 @@ from kr_nav.inputs import Inputs
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.pipeline import Pipeline
 from kr_nav.report.events import Events
+from kr_nav.report.georeference import Georeference
 from kr_nav.report.thinning import (
     MAPPED,
     Envelope,
@@ -30,6 +31,7 @@ HELD = 0.5  # s for which a recorded command stands
 GPS_HELD = 2.0  # s
 STALL_TIME, STALL_RUN, STALL_TURN = 3.0, 0.03, 0.1  # s, in which it makes fewer m and rad than these
 START_UP = 0.5  # s in which topics that have yet to speak are no news
+GUARDED = "; the guard sees something in the way"  # ends a reason, and is an event of its own
 STREAMS = (Scan.topic, Cloud.topic, Odometry.topic, Imu.topic)
 #: Where one pixel of the plot holds several states, the last of these shows.
 STATES = (
@@ -67,9 +69,10 @@ class Row(NamedTuple):
     reason: str
     downhill: float  # rad, of −∇f0 as estimated
     discarded: float  # share of the lidar's returns
+    tilt: float  # rad, as the IMU reads it
 
 
-PLOTTED = ("time", *Row._fields[4:14], "discarded")
+PLOTTED = ("time", *Row._fields[4:14], "discarded", "tilt")
 
 
 class Journal(Pipeline):
@@ -90,6 +93,8 @@ class Journal(Pipeline):
         self.refused: Counter[str] = Counter()
         self.late: Counter[str] = Counter()
         self.faults: dict[str, str] = {}
+        self.georeference = Georeference()  # since the last reset
+        self.is_one_frame = True  # no reset has moved the track frame
         self.detected = self.driven = 0
         self.height = math.nan  # the last known
         self.height_source = "fused" if can_fuse and inputs.parameters.objective == "hill" else "gps"
@@ -123,8 +128,10 @@ class Journal(Pipeline):
         if isinstance(reading, Scan | Cloud) and self.inputs.sweep is not None:
             self.detected += len(self.detections.ellipses)
             self._discarded += self.inputs.sweep.discarded
-        elif isinstance(reading, Fix) and self._datum is None:
-            self._datum = reading.altitude
+        elif isinstance(reading, Fix):
+            self._datum = reading.altitude if self._datum is None else self._datum
+            if self.inputs.antenna and self.inputs.frames.odometry:
+                self.georeference.take(reading, self.inputs.antenna)
         return True
 
     def refuse(self, topic: str, why: str) -> None:
@@ -168,23 +175,25 @@ class Journal(Pipeline):
         """The latest step, as the map shows it."""
         sweep, robot = self.inputs.sweep, self.inputs.ego.track.odometry.position
         pictures = [packed_shapes(ellipses, robot) for ellipses in (self.detections.ellipses, self.known)]
+        pose = self.inputs.ego.track.pose
         if sweep is None:
-            return Moment(step, self.events.has_news, self.row, (*pictures, *[""] * 5))
+            return Moment(step, self.events.has_news, self.row, (*pictures, *[""] * 5), pose)
         returns, ground = np.append(sweep.points[sweep.hit], sweep.behind), sweep.ground[:, :2] @ [1, 1j]
         for points in returns, sweep.doubtful, ground:
             pictures.append(packed_points(sweep.odometry.to_world(points) - robot))
         pictures.append(packed_raster(self.controller.cover.near(MAPPED), robot))
         pictures.append(packed_points(np.array(self._route, complex) - robot))
-        return Moment(step, self.events.has_news, self.row, tuple(pictures))
+        return Moment(step, self.events.has_news, self.row, tuple(pictures), pose)
 
     def _row(self, decision: Decision, now: float) -> Row:
         inputs, slope, height, gps_height = self.inputs, decision.slope, decision.height, math.nan
         if inputs.fix and self._datum is not None and not inputs.problems([Fix.topic], now, GPS_HELD):
             gps_height = inputs.fix.altitude - self._datum
+        felt = math.nan if inputs.problems([Imu.topic], now) else abs(slope_of(*inputs.ego.tilt()))
         if self.height_source == "gps":
             height = gps_height
             if inputs.parameters.objective != "external":
-                slope = math.nan if inputs.problems([Imu.topic], now) else abs(slope_of(*inputs.ego.tilt()))
+                slope = felt
         self.height = height if math.isfinite(height) else self.height
         when, *recorded = self._recorded
         x = y = yaw = math.nan
@@ -212,11 +221,12 @@ class Journal(Pipeline):
             decision.reason,
             cmath.phase(-decision.gradient) if decision.gradient else math.nan,
             inputs.sweep.discarded if inputs.sweep else math.nan,
+            math.atan(felt),
         )
 
     def _note_conduct(self, decision: Decision, now: float) -> None:
         state, pose, (rest, since) = decision.state, decision.pose, self._still
-        self.events.note(state.value, decision.reason, None if state is State.WAITING else "")
+        self.events.note(state.value, decision.reason.removesuffix(GUARDED))
         if decision.guarded and decision.linear < 0.01:
             self.events.note(
                 "guard stop", f"a return {decision.clearance:.2f} m from the robot is in its way"
@@ -231,6 +241,8 @@ class Journal(Pipeline):
         inputs = self.inputs
         if inputs.epoch != self._epoch:
             self._epoch = inputs.epoch
+            self.is_one_frame &= not self.georeference.count
+            self.georeference = Georeference()
             self.events.note(
                 "reset", "the robot is in another time and place, so the core forgot all it knew"
             )

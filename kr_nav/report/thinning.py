@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.geometry import wrap
+from kr_nav.geometry import Pose, wrap
 from kr_nav.mapping.cover import Raster
 from kr_nav.perception.ellipses import Ellipses
 
@@ -45,6 +45,7 @@ class Moment:
     is_pinned: bool  # an event begins here
     figures: Sequence[float | str]
     pictures: Sequence[str]  # detections; A_c(t); returns believed, discarded and on the ground; map; route
+    pose: Pose = Pose()  # in the track frame
 
     @property
     def size(self) -> int:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import base64
 import io
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +12,6 @@ import numpy as np
 from PIL import Image, ImageColor
 
 from kr_nav.arrays import Array
-from kr_nav.geometry import Pose
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.sim.sensors.source import strength
 from kr_nav.sim.world import World
@@ -24,6 +22,9 @@ BANDS = 16  # at most, between contours
 HILL, FIELD = ("#b5d1a4", "#e3eac6", "#fcf5df"), ("#f4f6fb", "#d9d3ee", "#f7c9a8")  # low, middle, high
 MOST_SHAPES = 20_000  # of one kind, on the page
 STALK = 0.02  # m, as drawn
+STEEP, UNSEEN = "#b3402a", "#7a7a8c"  # of the hatching on such ground
+HATCH = 9  # pixels between its lines
+LABEL_GAP = 0.13  # of the side, between labels of contours; thrice that between two of one contour
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,12 @@ class Truth:
             Layer("trunks", "#3d2f22", bodies.trunks),
         )
         self.layers = [layer for layer in layers if len(layer.shapes)]
-        self.ground, self.contours = self._ground(world)
+        self.origin = complex(*world.scenario.terrain.origin)
+        self.labels: list[tuple[complex, str]] = []  # of contours
+        self.hatchings: list[tuple[str, str]] = []  # the name and colour of each that is drawn
+        self.ground, self.contours = self._ground(world, shown)
 
-    def for_page(self, poses: Sequence[Pose], target: complex, aim: str) -> dict[str, Any]:
-        """`poses` are the robot's true ones at the page's moments."""
+    def for_page(self, target: complex, aim: str) -> dict[str, Any]:
         self.ground.save(image := io.BytesIO(), "PNG", compress_level=3)
         layers = []
         for layer in self.layers:
@@ -71,10 +74,12 @@ class Truth:
             "contours": self.contours,
             "layers": layers,
             "target": [target.real, target.imag, aim],
-            "poses": np.round([[p.position.real, p.position.imag, p.yaw] for p in poses], 4).tolist(),
+            "labels": [[round(place.real, 2), round(place.imag, 2), text] for place, text in self.labels],
+            "hatchings": self.hatchings,
+            "origin": [self.origin.real, self.origin.imag],
         }
 
-    def _ground(self, world: World) -> tuple[Image.Image, str]:
+    def _ground(self, world: World, shown: Array) -> tuple[Image.Image, str]:
         """The hill or the source's field in bands, north up, and what they mean."""
         marks, source, land = (
             (np.arange(SAMPLES) + 0.5) * self.side / SAMPLES,
@@ -90,7 +95,7 @@ class Truth:
                 " dB" * (source.kind != "bump"),
             )
         else:
-            field, colours, unit = land.patch(east, north), HILL, " m"
+            field, colours, unit = land.patch(east, north) + land.datum, HILL, " m"
         holds = land.holds(lattice)
         lowest, relief = field[holds].min(), np.ptp(field[holds])
         step = round125(max(relief, 1e-3) / BANDS)
@@ -99,17 +104,54 @@ class Truth:
         is_edge = (
             np.diff(bands, axis=0, append=bands[-1:]) | np.diff(bands, axis=1, append=bands[:, -1:])
         ) > 0
-        holds = holds[::-1].repeat(PIXELS // SAMPLES, axis=0).repeat(PIXELS // SAMPLES, axis=1)
-        image = Image.fromarray(np.where(holds, 2 * bands + is_edge, 255).astype(np.uint8))
+        pixels = np.where(_enlarged(holds), 2 * bands + is_edge, 255).astype(np.uint8)
+        slopes = np.hypot(*np.gradient(land.hill_patch(east, north), self.side / SAMPLES))
+        is_steep = holds & (slopes > math.tan(world.scenario.parameters.max_tilt))
+        rows, columns = np.ogrid[:PIXELS, :PIXELS]
+        for index, name, colour, cells, lines in (
+            (253, "steeper than max_tilt", STEEP, is_steep, rows + columns),
+            (254, "never seen", UNSEEN, holds & land.is_unseen(lattice), rows - columns),
+        ):
+            if cells.any():
+                pixels[_enlarged(cells) & (lines % HATCH == 0)] = index
+                self.hatchings.append((name, colour))
+        image = Image.fromarray(pixels)
+        if relief > 1e-3:
+            self._label(lattice, np.where(holds, field, np.nan), step, shown)
         stops = np.array([ImageColor.getrgb(colour) for colour in colours]).T
         tints = np.array(
             [np.interp(np.arange(128), np.linspace(0, max(bands.max(), 1), 3), c) for c in stops]
         )
         palette = (tints.T[:, None] * [[1.0], [0.8]]).reshape(256, 3)
-        palette[255] = 255
+        palette[253:] = [ImageColor.getrgb(colour) for colour in (STEEP, UNSEEN, "white")]
         image.putpalette(palette.astype(np.uint8).tobytes())
         name = "contours" if colours is HILL else "the source's field"
         return image, f"{name}, every {step:g}{unit}" if relief > 1e-3 else ""
+
+    def _label(self, lattice: Array, field: Array, step: float, shown: Array) -> None:
+        """Spread labels over the contours, clear of the border, of what is shown, and of each other."""
+        inner, gap = slice(SAMPLES // 16, -SAMPLES // 16), LABEL_GAP * self.side
+        lattice, field = lattice[inner, inner], field[inner, inner] / step
+        places, levels = map(np.concatenate, zip(_crossings(lattice, field), _crossings(lattice.T, field.T)))
+        is_free = np.abs(places[:, None] - shown[:: len(shown) // 200 + 1]).min(axis=1) > gap / 3
+        while is_free.any():
+            for level in np.unique(levels[is_free])[::-1]:
+                for index in np.flatnonzero(is_free & (levels == level))[:1]:
+                    self.labels.append((complex(places[index]), f"{level * step:.6g}"))
+                    is_free &= np.abs(places - places[index]) > np.where(levels == level, 3 * gap, gap)
+
+
+def _crossings(lattice: Array, field: Array) -> tuple[Array, Array]:
+    """Where the field passes a whole number between one row and the next, and which."""
+    levels = np.floor(np.maximum(field[1:], field[:-1]))
+    crosses = levels > np.minimum(field[1:], field[:-1])
+    shares = (levels - field[:-1])[crosses] / np.diff(field, axis=0)[crosses]
+    return lattice[:-1][crosses] + shares * np.diff(lattice, axis=0)[crosses], levels[crosses]
+
+
+def _enlarged(cells: Array) -> Array:
+    """From samples with the southernmost row first, to pixels."""
+    return cells[::-1].repeat(PIXELS // SAMPLES, axis=0).repeat(PIXELS // SAMPLES, axis=1)
 
 
 def round125(size: float) -> float:

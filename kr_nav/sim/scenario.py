@@ -30,6 +30,9 @@ class Terrain:
     )
     angle: float = setting(0.5, "From x to the dome's first axis", "rad")
     grid: str | None = setting(None, "A terrain file, in place of the dome")
+    unseen: str | None = setting(
+        None, "A grid of the same cells as `grid`: 1 where the ground is a guess, and 0 where it was seen"
+    )
     cell: float = setting(
         1.0, "Spacing of a bare grid, or at which points are gridded", "m", low=0.05, high=100
     )
@@ -237,10 +240,11 @@ def load_scenario(
                 f"{path}: the file is empty; write a scenario in it, or give none for the default hill"
             )
         scenario = build(Scenario, given, str(path))
-        grid, stems = (
-            name and str(path.parent / name) for name in (scenario.terrain.grid, scenario.trees.stand)
+        ground, trees = scenario.terrain, scenario.trees
+        grid, unseen, stems = (
+            name and str(path.parent / name) for name in (ground.grid, ground.unseen, trees.stand)
         )
-        ground, trees = replace(scenario.terrain, grid=grid), replace(scenario.trees, stand=stems)
+        ground, trees = replace(ground, grid=grid, unseen=unseen), replace(trees, stand=stems)
         scenario = replace(scenario, terrain=ground, trees=trees)
     if stand is not None:
         scenario = replace(scenario, trees=replace(scenario.trees, stand=str(stand)))
@@ -250,5 +254,6 @@ def load_scenario(
         )
     if terrain is not None:
         start = scenario.start if scenario.start.on_flank is False else replace(scenario.start, on_flank=True)
-        scenario = replace(scenario, terrain=replace(scenario.terrain, grid=str(terrain)), start=start)
+        ground = replace(scenario.terrain, grid=str(terrain), unseen=None)
+        scenario = replace(scenario, terrain=ground, start=start)
     return scenario if seed is None else build(Scenario, {"seed": seed}, "--seed", base=scenario)

@@ -80,7 +80,7 @@ def test_a_report_of_two_scans_and_a_long_gap_works_too(tmp_path):
     assert (seen["errors"], seen["first"]) == ([], "0.00 s")
 
 
-def test_a_simulated_climb_shows_the_true_world_round_the_robot_and_the_returns_discarded(tmp_path):
+def test_a_simulated_climb_shows_the_true_world_north_up_and_the_returns_discarded(tmp_path):
     (tmp_path / "hill.yaml").write_text(
         "{time_limit: 1, terrain: {height: 0}, trees: {density: 0}, lidar: {false_returns: 0.02},"
         " start: {position: [3, 2], heading: 1.5708}, ditches: [{ends: [2, 4, 4, 4]}]}"
@@ -91,8 +91,12 @@ def test_a_simulated_climb_shows_the_true_world_round_the_robot_and_the_returns_
     const {width, height} = canvas, {scale} = view;
     const at = (x, y) => [width / 2 + (x - view.x) * scale, height / 2 - (y - view.y) * scale];
     const pixel = (x, y) => [...pen.getImageData(...at(x, y), 1, 1).data];
-    const {x, y, doubtful} = moments[shown], [[dx, dy]] = unpack(doubtful, 2);
-    document.title = JSON.stringify([errors, pixel(2.2, 0.7), pixel(x + dx, y + dy)]);
+    const {pose: [x, y, north], yaw, doubtful} = moments[shown], [[dx, dy]] = unpack(doubtful, 2);
+    const [cos, sin] = [Math.cos(north - yaw), Math.sin(north - yaw)];
+    document.title = JSON.stringify([errors, pixel(2.3, 4.2),
+      pixel(x + dx * cos - dy * sin, y + dx * sin + dy * cos),
+      $("verdict").textContent, plots.map((plot) => plot.title)]);
     </script>"""
-    errors, ditch, discarded = visit(Replayed(tmp_path, {}), script)
+    errors, ditch, discarded, verdict, plots = visit(Replayed(tmp_path, {}), script)
+    assert verdict.startswith("failed") and {"Error in the pose, m", "Tilt, degrees"} <= set(plots)
     assert errors == [] and ditch[2] > ditch[0] + 15 and discarded[:3] == pytest.approx([0, 169, 224], abs=30)

@@ -3,7 +3,8 @@ const $ = (id) => document.getElementById(id);
 const run = JSON.parse($("data").textContent);
 const moments = run.moments.map(([step, figures, detections, obstacles, returns, doubtful, ground, cover, route], index) => ({
   ...Object.fromEntries(run.fields.map((name, i) => [name, figures[i]])),
-  step, detections, obstacles, returns, doubtful, ground, cover, route, truePose: run.world?.poses[index],
+  step, detections, obstacles, returns, doubtful, ground, cover, route,
+  pose: run.poses?.[index],
 }));
 const theme = getComputedStyle(document.documentElement);
 const colour = (name) => theme.getPropertyValue(`--${name}`).trim();

@@ -1,5 +1,8 @@
 // Fill in the text, and tie the slider, the events and the pointer to one moment.
-const TINTS = { "guard stop": "blocked", stall: "blocked", rejected: "blocked", stale: "waiting" };
+const TINTS = {
+  "guard stop": "blocked", stall: "blocked", rejected: "blocked", contact: "blocked", fall: "blocked", "off terrain": "blocked",
+  stale: "waiting", unseen: "waiting",
+};
 const tint = (tag, kind) => tag.style.setProperty("--c", colour(TINTS[kind] ?? kind) || colour("idle"));
 const seconds = (time) => `${time.toFixed(2)} s`;
 let shown = 0;
@@ -75,16 +78,18 @@ const linked = () => nearest("time", Number(location.hash.match(/^#t=([\d.]+)$/)
 
 $("title").textContent = run.title;
 document.title = `${run.title} · kr_nav report`;
-$("frame").textContent = run.frame ? `Map, in the ${run.frame} frame` : "Map, in the robot's frame";
+$("verdict").textContent = run.verdict;
+$("verdict").dataset.success = run.success;
+$("frame").textContent = run.poses ? "Map, north up" : run.frame ? `Map, in the ${run.frame} frame` : "Map, in the robot's frame";
 for (const id of ["facts", "topics", "parameters"]) list(id, run[id]);
 for (const note of run.notes) add($("notes"), "li", note);
 
 if (!moments.some((moment) => moment.ground)) $("earth").remove();
 if (run.world) {
-  const { layers, contours, target, image } = run.world;
-  for (const [name, tint] of layers) {
+  const { layers, hatchings, contours, target, image } = run.world;
+  for (const [name, tint, shapes] of [...layers, ...hatchings]) {
     const item = add($("legend"), "li");
-    add(item, "i", "", "disc").style.setProperty("--c", tint);
+    add(item, "i", "", shapes === undefined ? "hatch" : "disc").style.setProperty("--c", tint);
     add(item, "span", name);
   }
   for (const text of [`+ ${target[2]}`, contours]) add($("legend"), "li", text);

@@ -2,17 +2,23 @@
 const GUTTER = 44;
 const isFused = run.heightSource === "fused";
 const isSeeking = run.parameters.objective === "external";
-const has = (name) => run.signals[name][0].some((value) => value !== null);
+const has = (name) => run.signals[name]?.[0].some((value) => value !== null);
+const degrees = (angle) => (angle === null ? null : (angle * 180) / Math.PI);
+run.signals.tilt = run.signals.tilt.map((side) => side.map(degrees));
+for (const moment of moments) moment.tilt = degrees(moment.tilt);
 const compared = (name) => [[`recorded_${name}`, "recorded", "other"], [name, has(`recorded_${name}`) ? "recomputed" : "", "track"]];
 const plots = [
   { title: "State", height: 14, paint: paintStates, lines: [] },
+  ...(run.world ? [{ title: `Distance to the ${run.world.target[2]}, m`, lines: [["to_go", "", "true"]], floor: 0 }] : []),
+  { title: "Height, m", lines: [["gps_height", isFused ? "GPS" : "GPS alone", "other"], ["true_height", "true", "true"], ...(isFused ? [["height", "fused", "track"]] : [])] },
+  { title: "Tilt, degrees", lines: [["tilt", "", "track"]], floor: 0, limit: [degrees(run.parameters.max_tilt), "max_tilt"] },
+  ...(run.world ? [{ title: "Error in the pose, m", lines: [["pose_error", "", "true"]], floor: 0 }] : []),
   { title: "Speed, m/s", lines: compared("linear") },
   { title: "Turn rate, rad/s", lines: compared("angular") },
   { title: "Clearance, m", lines: [["clearance", "", "track"]], floor: 0 },
   { title: "k, on a log scale", lines: [["k", "", "track"]], warp: Math.log1p },
   { title: "f0", lines: [["f0", "", "track"]] },
-  { title: isSeeking ? "Size of the estimated gradient" : "Slope, rise over run", lines: [["slope", isFused || isSeeking ? "" : "IMU, unfiltered", "track"]], floor: 0 },
-  { title: "Height, m", lines: [["gps_height", isFused ? "GPS" : "GPS alone", "other"], ...(isFused ? [["height", "fused", "track"]] : [])] },
+  ...(isSeeking ? [{ title: "Size of the estimated gradient", lines: [["slope", "", "track"]], floor: 0 }] : []),
   ...(run.signals.discarded[1].some(Boolean) ? [{ title: "Share of returns discarded", lines: [["discarded", "", "discarded"]], floor: 0 }] : []),
   { title: "", height: 16, paint: paintTimes, lines: [] },
 ];
@@ -34,7 +40,7 @@ function buildPlots(seek) {
       continue;
     }
     const canvas = (plot.canvas = add(box, "canvas"));
-    canvas.style.height = `${plot.height ?? 56}px`;
+    canvas.style.height = `${plot.height ?? 46}px`;
     canvas.onpointerdown = canvas.onpointermove = (event) => {
       const share = (event.offsetX - GUTTER) / (canvas.clientWidth - GUTTER - 2);
       if (event.buttons) seek(nearest("step", share * run.steps));
@@ -61,15 +67,21 @@ function drawCursors(moment) {
   }
 }
 
-function paintLines(pen, width, height, { lines, floor, warp = (value) => value }) {
+function paintLines(pen, width, height, { lines, floor, limit, warp = (value) => value }) {
   const values = lines.flatMap(([name]) => run.signals[name].flat()).filter((value) => value !== null);
   const low = Math.min(floor ?? Infinity, ...values);
-  const high = Math.max(low + 0.01 + 0.02 * Math.abs(low), ...values);
+  const high = Math.max(low + 0.01 + 0.02 * Math.abs(low), limit?.[0] ?? -Infinity, ...values);
   const up = (value) => height - 5 - ((height - 10) * (warp(value) - warp(low))) / (warp(high) - warp(low));
   Object.assign(pen, { fillStyle: colour("faint"), textAlign: "right", textBaseline: "middle" });
   for (const value of [low, high]) {
     line(pen, [[GUTTER, up(value)], [width, up(value)]], "rule");
     pen.fillText(brief(value), GUTTER - 5, up(value), GUTTER - 5);
+  }
+  if (limit) {
+    pen.setLineDash([5, 4]);
+    line(pen, [[GUTTER, up(limit[0])], [width, up(limit[0])]], "blocked");
+    pen.setLineDash([]);
+    Object.assign(pen, { fillStyle: colour("blocked") }).fillText(`${limit[1]}, ${brief(limit[0])}°`, width - 4, up(limit[0]) + 8);
   }
   for (const [name, , tint] of lines) {
     const [lows, highs] = run.signals[name];

@@ -5,17 +5,36 @@ from __future__ import annotations
 import json
 import math
 from dataclasses import asdict, dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, Quaternion, up_of, yaw_of
+from kr_nav.perception.ellipses import Ellipses
 from kr_nav.sim.physics.walkers import RADIUS as WALKER_RADIUS
+from kr_nav.sim.scoring.wording import metres, way
 from kr_nav.sim.world import World
+from kr_nav.sim.world.bodies import Walls
 
 ONE_CONTACT = 0.5  # s; touches nearer together than this are one
 NEAR_THE_TOP = 0.3  # m below the summit of uneven ground that counts as success
 TIPPED = math.radians(60)  # of tilt, from which neither robot rights itself
+#: For each mishap, the kind of its incident and what the robot did.
+_MISHAPS = {
+    "in a ditch": ("fall", "fell into a ditch"),
+    "tipped over": ("fall", "tipped over"),
+    "off the terrain": ("off terrain", "left the terrain"),
+}
+
+
+class Incident(NamedTuple):
+    """Something that only the truth shows."""
+
+    time: float
+    place: complex
+    kind: str
+    text: str
 
 
 @dataclass(frozen=True)
@@ -34,17 +53,20 @@ class Result:
     seed: int
     end: tuple[float, float]  # in the scenario's coordinates
     below_summit_m: float
+    verdict: str = ""  # whether it succeeded, and why not
+    unseen_m: float = 0.0  # of the path, on ground that `terrain.unseen` marks
 
     def summary(self, aim: str = "summit") -> str:
         clearance = "" if self.min_clearance_m is None else f", least clearance {self.min_clearance_m:.2f} m"
         below = f" and {self.below_summit_m:.2f} m below it" * (
             aim == "summit" and self.below_summit_m >= 0.05
         )
+        unseen = f"\n{self.unseen_m:.1f} m of the path lay on ground that was never seen, and is a guess"
         return (
-            f"{self.state}: {self.reason}\n"
+            f"{self.verdict}\n{self.state}: {self.reason}\n"
             f"{self.distance_to_summit_m:.2f} m from the {aim}{below} after {self.path_length_m:.1f} m and"
-            f" {self.duration_s:.0f} s; {self.contacts} contacts{clearance}"
-        )
+            f" {self.duration_s:.0f} s; {self.contacts} contacts{clearance}{unseen if self.unseen_m else ''}"
+        ).lstrip()
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), indent=2, allow_nan=False)
@@ -58,6 +80,9 @@ class Score:
         self.contacts = 0
         self.most_tilt = 0.0  # rad
         self.mishap = ""  # that ended the run
+        self.incidents: list[Incident] = []
+        self._unseen = 0.0  # m
+        self._was_unseen = False
         self._touched = -math.inf
         self._nearest_walker = math.inf
 
@@ -71,13 +96,45 @@ class Score:
     ) -> None:
         self.time = time
         self.places.append(place)
+        self._observe_ground(place)
         if touching:
-            self.contacts += time - self._touched > ONE_CONTACT
+            if time - self._touched > ONE_CONTACT:
+                self.contacts += 1
+                self._note("contact", f"touched {self._nearest_body(place, walkers)}")
             self._touched = time
         if walkers is not None and len(walkers):
             self._nearest_walker = min(self._nearest_walker, np.abs(walkers - place).min() - WALKER_RADIUS)
         self.most_tilt = max(self.most_tilt, math.acos(min(max(up_of(orientation)[2], -1.0), 1.0)))
-        self.mishap = self.mishap or self._mishap(place, orientation)
+        if not self.mishap and (mishap := self._mishap(place, orientation)):
+            self.mishap = mishap
+            self._note(*_MISHAPS[mishap])
+
+    def _note(self, kind: str, text: str) -> None:
+        self.incidents.append(Incident(self.time, self.places[-1], kind, text))
+
+    def _observe_ground(self, place: complex) -> None:
+        is_unseen = bool(self.world.land.is_unseen(place))
+        if is_unseen:
+            self._unseen += abs(place - self.places[-2])
+            if not self._was_unseen:
+                self._note("unseen", "entered ground that was never seen, and is a guess")
+        self._was_unseen = is_unseen
+
+    def _nearest_body(self, place: complex, walkers: Array | None) -> str:
+        bodies = self.world.bodies.near(place, 1.0)
+        kinds: dict[str, Ellipses | Walls] = {
+            "a trunk": bodies.trunks,
+            "a rock": bodies.boulders,
+            "a wall": bodies.walls,
+            "a stump": bodies.stumps,
+            "a log or a branch": bodies.low_logs,
+        }
+        gaps = {
+            name: shapes.distance(np.array([place])).min() for name, shapes in kinds.items() if len(shapes)
+        }
+        if walkers is not None and len(walkers):
+            gaps["a person"] = np.abs(walkers - place).min() - WALKER_RADIUS
+        return min(gaps, key=gaps.__getitem__, default="something")
 
     def _mishap(self, place: complex, orientation: Quaternion) -> str:
         world = self.world
@@ -100,8 +157,9 @@ class Score:
             reason = f"{self.mishap or 'out of time'} while {state}: {reason}"
         on_the_map = end + complex(*world.scenario.terrain.origin)
         is_unharmed = not self.contacts and not self.mishap
+        success = state == "arrived" and is_unharmed and self.is_there()
         return Result(
-            success=state == "arrived" and is_unharmed and self.is_there(),
+            success=success,
             state=state,
             reason=reason,
             distance_to_summit_m=round(abs(end - target), 3),
@@ -112,7 +170,37 @@ class Score:
             seed=world.scenario.seed,
             end=(round(on_the_map.real, 3), round(on_the_map.imag, 3)),
             below_summit_m=round(max(below, 0.0), 3),
+            verdict=self._verdict(state, success),
+            unseen_m=round(self._unseen, 3),
         )
+
+    @property
+    def target(self) -> complex:
+        """Where it should have ended."""
+        return self._aim()[0]
+
+    def _verdict(self, state: str, success: bool) -> str:
+        aim, (target, below) = self.world.aim, self._aim()
+        offset = target - self.places[-1]
+        if success:
+            return f"arrived successfully, {metres(abs(offset))} from the {aim}"
+        if self.is_there():
+            where = f"at the {aim}"
+        elif aim == "summit" and below >= 0.05:
+            where = f"{metres(below)} below the summit, which lies {way(offset)}"
+        else:
+            where = f"away from the {aim}, which lies {way(offset)}"
+        deeds = [f"{self._ending(state)} {where}"]
+        if touches := [incident for incident in self.incidents if incident.kind == "contact"]:
+            more = f" ({len(touches)} contacts in all)" if len(touches) > 1 else ""
+            deeds.insert(0, f"{touches[0].text} at {touches[0].time:.0f} s{more}")
+        return f"failed: {', and '.join(deeds)}"
+
+    def _ending(self, state: str) -> str:
+        if self.mishap:
+            return _MISHAPS[self.mishap][1] if self.mishap in _MISHAPS else f"went {self.mishap},"
+        endings = {"arrived": "stopped", "blocked": "was blocked", "no_gradient": "found nothing to follow"}
+        return endings.get(state, "ran out of time" if self.is_over() else f"was still {state}")
 
     def _aim(self) -> tuple[complex, float]:
         """Where it should have ended, and how far below the summit it is."""

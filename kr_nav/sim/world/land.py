@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from kr_nav.arrays import Array
+from kr_nav.errors import InputError
+from kr_nav.files.terrain import read_terrain
 from kr_nav.sim.scenario import Terrain
 from kr_nav.sim.world.summits import summit_cell
 from kr_nav.sim.world.surface import surface_of
@@ -40,11 +42,28 @@ class Land:
             self.low = -self.high
         self._bumps = Waves(terrain.bumps, BUMPS, random)
         self._hummocks = Waves(terrain.hummocks, HUMMOCKS, random) if terrain.hummocks else LEVEL
+        self._unseen = self._read_unseen(Path(terrain.unseen)) if terrain.unseen else None
+
+    def _read_unseen(self, path: Path) -> Array:
+        marks = read_terrain(path, self.terrain.cell)[0].heights
+        if not self.surface or marks.shape != self.surface.surveyed.shape:
+            raise InputError(f"{path}: its cells are not those of terrain.grid; remove terrain.unseen")
+        return marks > 0.5
+
+    def is_unseen(self, points: Any) -> Any:
+        if self._unseen is None or self.surface is None:
+            return np.zeros(np.shape(points), bool)
+        return self._unseen[self.surface.cells(points)]
 
     @property
     def is_dome(self) -> bool:
         """A plain one, whose summit is its middle."""
         return not (self.surface or self.terrain.hummocks)
+
+    @property
+    def datum(self) -> float:
+        """The height, in a survey's own terms, from which all heights here are counted."""
+        return self.surface.datum if self.surface else 0.0
 
     @property
     def middle(self) -> complex:

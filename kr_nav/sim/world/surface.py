@@ -22,7 +22,7 @@ class Surface:
         self.survey, self.is_bare = read_terrain(path, cell)
         self.cell, heights, outside = self.survey.cell.real, self.survey.heights, self.survey.outside
         self.size = self.cell * complex(heights.shape[1] - 1, heights.shape[0] - 1)
-        self._datum = float(heights.min())
+        self.datum = float(heights.min())
         self.surveyed = heights if outside is None else np.where(outside, -np.inf, heights)
         self._spline = lru_cache(maxsize=32)(self._fit)
 
@@ -62,7 +62,7 @@ class Surface:
             np.arange(max(tile * TILE - OVERLAP, 0), min((tile + 1) * TILE + OVERLAP, size))
             for tile, size in zip((row, column), self.surveyed.shape)
         )
-        heights = self.survey.heights[np.ix_(north, east)].astype(float) - self._datum
+        heights = self.survey.heights[np.ix_(north, east)].astype(float) - self.datum
         degrees = {"kx": min(3, len(north) - 1), "ky": min(3, len(east) - 1)}
         return RectBivariateSpline(self.cell * north, self.cell * east, heights, **degrees)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import difflib
 import math
+import re
 import types
 import typing
 from collections.abc import Iterable, Mapping
@@ -95,20 +96,34 @@ def _convert(kind: Any, value: Any, rule: Rule, place: str, path: str, base: Any
             raise refuse(f"a list of {count} numbers, in brackets" if count else "a list")
         item = typing.get_args(kind)[0]
         return tuple(_convert(item, v, rule, place, f"{path}[{i}]") for i, v in enumerate(value))
+    if kind is str:
+        choices = {choice.lower(): choice for choice in rule.choices}
+        if not isinstance(value, str) or (choices and value.strip().lower() not in choices):
+            raise refuse(f"one of {', '.join(rule.choices)}" if rule.choices else "text")
+        return choices[value.strip().lower()] if choices else value
+    value = unquoted(value)
     if kind is bool:
         if not isinstance(value, bool):
             raise refuse("true or false")
         return value
-    if kind is str:
-        if not isinstance(value, str) or (rule.choices and value not in rule.choices):
-            raise refuse(f"one of {', '.join(rule.choices)}" if rule.choices else "text")
-        return value
     is_number = isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
     if not is_number or not rule.low <= value <= rule.high or (kind is int and value != int(value)):
         point = "" if kind is int else " a decimal point and"
-        comma = f", with{point} no quotes or unit" if isinstance(value, str) else ""
+        comma = f", with{point} no unit" if isinstance(value, str) else ""
         raise refuse(f"a {'whole' if kind is int else 'finite'} number {span(rule)}".strip() + comma)
     return kind(value)
+
+
+def unquoted(value: Any) -> Any:
+    """The number, or the true or false, that a text spells. Anything else is returned as it is."""
+    if not isinstance(value, str):
+        return value
+    text = value.strip().lower()
+    if re.fullmatch(r"[-+]?\d{1,18}", text):
+        return int(text)
+    if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", text):
+        return float(text)
+    return {"true": True, "false": False}.get(text, value)
 
 
 def span(rule: Rule) -> str:

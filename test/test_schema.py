@@ -39,7 +39,7 @@ def test_a_section_changes_only_what_it_names():
         ("wheel:\n  radius: 2", "line 2: wheel.radius is 2; give a finite number from 0 to 1 m"),
         ("wheel: {radius: true}", "wheel.radius is True"),
         ("wheel: {spokes: 4.5}", "give a whole number from 3 to 4294967296"),
-        ("wheel: {spokes: '4'}", "with no quotes or unit"),
+        ("wheel: {radius: 4 cm}", "with a decimal point and no unit"),
         ("spares:\n- radius: 1\n- spokes: 4", "line 3: 'spares[1].radius' is missing"),
         ("hitch: [1,5, 2]", "give a list of 2 numbers"),
         ("paint: blue", "give one of red, green"),
@@ -52,6 +52,38 @@ def test_a_wrong_value_is_named_with_its_place_and_cure(text, message):
     with pytest.raises(InputError) as refusal:
         cart(text)
     assert message in str(refusal.value) and str(refusal.value).startswith("cart.yaml")
+
+
+def test_quotes_and_capitals_do_not_matter():
+    built = cart(
+        """{wheel: {radius: "2e-1", spokes: '4'}, hitch: ["1", "-2.5"], paint: GREEN, braked: "True"}"""
+    )
+    assert built == Cart(Wheel(0.2, 4), (), (1.0, -2.5), "green", True)
+
+
+def test_an_alias_repeats_a_section():
+    assert cart("wheel: &w {radius: 1}\nspares: [*w, {<<: *w, spokes: 5}]").spares == (
+        Wheel(1.0),
+        Wheel(1.0, 5),
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        (
+            "a0: &a0 1\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i},' * 8}]\n" for i in range(12)),
+            "100,000 values",
+        ),
+        ("a0: &a0 1\n" + "".join(f"a{i + 1}: &a{i + 1} {{b: *a{i}}}\n" for i in range(99)), "50 levels"),
+        ("hitch: " + "[" * 3000 + "]" * 3000, "50 levels"),
+        ("hitch: &self [*self]", "50 levels"),
+    ],
+    ids=["wide", "chained", "deep", "endless"],
+)
+def test_a_file_that_stands_for_too_much_is_refused_with_the_limit(text, limit):
+    with pytest.raises(InputError, match=f"cart.yaml, line .* more than {limit}"):
+        parse_yaml(text, "cart.yaml")
 
 
 @pytest.mark.parametrize("value", [math.nan, math.inf, 10**400])

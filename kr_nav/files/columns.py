@@ -4,23 +4,30 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import zip_longest
-from pathlib import Path
 
-from kr_nav.errors import InputError
-from kr_nav.files.table import Row, is_number
+from kr_nav.files.omissions import Omissions
+from kr_nav.files.table import Row, is_comment, is_number, note_if_data
 
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 _UNITS = UNITS | {"inch": 0.0254, "inches": 0.0254, "feet": 0.3048}
-_UNITS |= dict.fromkeys(("metres", "meters", "metre", "meter"), 1.0)
+_UNITS |= dict.fromkeys(("metres", "meters", "metre", "meter"), 1.0) | {'"': 0.0254, "foot": 0.3048}
+_UNITS |= {
+    prefix + metre: size
+    for prefix, size in (("centi", 0.01), ("milli", 0.001))
+    for metre in ("metre", "metres", "meter", "meters")
+}
 RADII, GIRTHS = ("radius", "r"), ("girth", "gbh", "cbh", "circumference", "circ")
 #: For each meaning, groups of names. The first group that a table uses is the one that counts.
 NAMES: dict[str, Sequence[Sequence[str]]] = {
-    "x": [("x", "east", "easting"), ("gx", "xutm", "utmx", "xcoord"), ("px", "xrel", "xlocal", "xpos", "e")],
+    "x": [
+        ("x", "east", "easting"),
+        ("gx", "xutm", "utmx", "xcoord"),
+        ("px", "xrel", "xlocal", "xpos", "xfield", "e"),
+    ],
     "y": [
         ("y", "north", "northing"),
         ("gy", "yutm", "utmy", "ycoord"),
-        ("py", "yrel", "ylocal", "ypos", "n"),
+        ("py", "yrel", "ylocal", "ypos", "yfield", "n"),
     ],
     "z": [("z", "elevation", "elev", "altitude", "alt"), ("height", "h", "zcoord", "dem", "dtm", "level")],
     "longitude": [("longitude", "lon", "long", "lng")],
@@ -29,7 +36,13 @@ NAMES: dict[str, Sequence[Sequence[str]]] = {
     "diameter": [("diameter", "diam", "dia", "dbh", "d", *RADII), ("dap", "dhp", "bhd"), GIRTHS],
 }
 _FILLERS = {"coord", "coordinate", "pos", "position", "utm", "stem", "tree", "trunk", "point"}
-_SUMMARY = re.compile(r"((grand |sub)?total|sum|mean|average)s?:?", re.IGNORECASE)
+_KNOWN = {name for groups in NAMES.values() for group in groups for name in group}
+MOST_TITLES = 1000  # rows above a header
+
+
+def unit_of(word: str) -> float | None:
+    """In metres."""
+    return _UNITS.get(word.lower())
 
 
 def parse(title: str) -> tuple[str, float | None]:
@@ -37,7 +50,11 @@ def parse(title: str) -> tuple[str, float | None]:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]?$)|(?<=^[xyz])(?=M$)", " ", title)
     words = [word for word in re.findall(r"[a-z]+", spaced.lower()) if word not in _FILLERS]
     units = [_UNITS[word] for word in words if word in _UNITS]
-    return "".join(word for word in words if word not in _UNITS), units[-1] if units else None
+    name = "".join(word for word in words if word not in _UNITS)
+    for unit in UNITS if not units and name not in _KNOWN else ():  # as in DBHCM
+        if (stem := name.removesuffix(unit)) in _KNOWN and len(stem) > 2:
+            return stem, UNITS[unit]
+    return name, units[-1] if units else None
 
 
 def columns(titles: Sequence[str], meaning: str) -> list[int]:
@@ -47,35 +64,22 @@ def columns(titles: Sequence[str], meaning: str) -> list[int]:
     )
 
 
-def header_of(rows: Sequence[Row], *meanings: str) -> int | None:
-    """The first row that names a column for each meaning."""
-    for index, (_, cells) in enumerate(rows):
+def from_header(rows: Sequence[Row], meanings: Sequence[str], omissions: Omissions) -> list[Row]:
+    """The rows from the first that names a column for each meaning; else from the last such comment."""
+    found = None
+    for index, (_, cells) in enumerate(rows[:MOST_TITLES]):
         if not is_number(cells[-1]) and all(columns(cells, meaning) for meaning in meanings):
-            return index
-        if index > 1000:  # no title is that long, and a survey may have millions of rows
-            break
-    return None
-
-
-def pick(path: Path, rows: Sequence[Row], meanings: Sequence[str]) -> tuple[list[str], list[Row]]:
-    """The titles and cells of the columns with these meanings. `rows` begin with the header."""
-    line, titles = rows[0]
-    body = [row for row in rows[1:] if row[1] != titles and not any(map(_SUMMARY.fullmatch, row[1]))]
-    if body and not any(map(is_number, body[0][1])) and any(parse(c)[1] or c == "-" for c in body[0][1]):
-        units = [cell if parse(cell)[1] else "" for cell in body.pop(0)[1]]
-        titles = [f"{title} {unit}".strip() for title, unit in zip_longest(titles, units, fillvalue="")]
-    chosen = []
-    for meaning in meanings:
-        found = columns(titles, meaning)
-        if len(found) != 1:
-            known = ", ".join(name for group in NAMES[meaning] for name in group)
-            cure = "keep one of them" if found else f"name it one of {known}"
-            raise InputError(f"{path}, line {line}: {len(found)} columns could be the {meaning}; {cure}")
-        chosen += found
-    for row_line, cells in body:
-        if any(cells[len(titles) :]):
-            raise InputError(
-                f"{path}, line {row_line}: more cells than the header; with decimal commas, use ';'"
-            )
-    picked = [(n, [cells[i] if i < len(cells) else "" for i in chosen]) for n, cells in body]
-    return [titles[i] for i in chosen], picked
+            found = index
+            if not is_comment(cells[0]):
+                break
+    if found is None:
+        return []
+    (line, titles), body = rows[found], rows[found + 1 :]
+    if is_comment(titles[0]):
+        width = next((len(cells) for _, cells in body if not is_comment(cells[0])), 0)
+        titles = titles[1:] if titles[0] == "#" and len(titles) == width + 1 else titles
+        if len(titles) != width:  # it only speaks of x and y
+            return []
+    for row in rows[:found]:
+        note_if_data(row, omissions)
+    return [(line, titles), *body]

@@ -1,107 +1,65 @@
-"""Terrain as points: x,y,z tables, LAS and LAZ."""
+"""Grid the points of a table or a LAS file."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.errors import InputError
-from kr_nav.files.columns import columns, parse, pick
-from kr_nav.files.survey import HIGHEST, LOWEST, Scale, Survey, check_size
-from kr_nav.files.table import Row, numbers
+from kr_nav.files.coordinates import System
+from kr_nav.files.holes import filled
+from kr_nav.files.omissions import Omissions
+from kr_nav.files.survey import HIGHEST, LOWEST, Survey, check_size
 
 GROUND, SURFACES = 2, (2, 8, 9, 11)  # ASPRS classes: ground; and with it key points, water and road
 SMOOTHING = 0.7  # cells, of the Gaussian that takes a survey's noise and facets out
-_PROJECTED, _LINEAR_UNIT = 3072, 3076  # GeoTIFF's keys, which LAS borrows
-_FEET = {9002: 0.3048, 9003: 1200 / 3937}  # m, by EPSG code
+MOST_CORNERS = 200_000  # of triangles, which take a kilobyte each
+GAP = 3.0  # mean spacings from the nearest of more points than that, within which the ground is filled in
 
 
-def read_table(path: Path, rows: Sequence[Row], cell: float) -> Survey:
-    """`rows` begin with the header."""
-    in_degrees = not (columns(rows[0][1], "x") and columns(rows[0][1], "y"))
-    meanings = ["longitude", "latitude", "z"] if in_degrees else ["x", "y", "z"]
-    titles, body = pick(path, rows, meanings + ["class"] * (len(columns(rows[0][1], "class")) == 1))
-    if len(titles) > 3 and any(cells[3] in ("2", "2.0") for _, cells in body):
-        body = [row for row in body if row[1][3].partition(".")[0] in map(str, SURFACES)]
-    if not body:
-        raise InputError(f"{path}: there are no points under the header; add a row for each")
-    values = numbers(path, [(line, cells[:3]) for line, cells in body], titles[:3], may_be_blank=titles[2:3])
-    x, y, z = (values * [parse(title)[1] or 1.0 for title in titles[:3]]).T
-    return gridded(path, x + 1j * y, z, cell, Scale.of_degrees(y.mean()) if in_degrees else None)
+def extent_of(places: Array) -> tuple[complex, float]:
+    """Their middle, and their mean spacing."""
+    return complex(places.mean()), math.sqrt(np.ptp(places.real) * np.ptp(places.imag) / len(places))
 
 
-def read_las(path: Path, cell: float) -> Survey:
-    import laspy
+def gridded(
+    path: Path, places: Array, heights: Array, cell: float, system: System, omissions: Omissions
+) -> Survey:
+    """Points on a lattice keep its spacing. Scattered ones are interpolated at `cell`.
 
-    parts, count, has_ground = [np.zeros((3, 0))], 0, False
-    try:
-        with laspy.open(path) as file:
-            header = file.header
-            for points in file.chunk_iterator(2_000_000):
-                classes = np.asarray(points.classification)
-                count, has_ground = count + len(classes), has_ground or GROUND in classes
-                parts.append(np.array([points.x, points.y, points.z])[:, np.isin(classes, SURFACES)])
-    except Exception as error:  # each LAZ library has errors of its own
-        if "LazBackend" in str(error):
-            raise ModuleNotFoundError(name="lazrs") from None
-        raise InputError(f"{path}: cut short or damaged ({error}); save it again as LAS or LAZ") from None
-    if count < header.point_count:
-        raise InputError(f"{path}: cut short, at {count} of {header.point_count} points; fetch it again")
-    if not has_ground:
-        raise InputError(f"{path}: no point is of class 2, ground; classify it first, as with PDAL or lidR")
-    x, y, z = np.concatenate(parts, axis=1)
-    return gridded(path, x + 1j * y, z, cell, _scale_of(header, complex(x.mean(), y.mean())))
-
-
-def _scale_of(header: Any, middle: complex) -> Scale | None:
-    from rasterio import Env
-    from rasterio.crs import CRS
-    from rasterio.errors import CRSError
-
-    records = [*header.vlrs, *(header.evlrs or ())]
-    keys = {key.id: key.value_offset for record in records for key in getattr(record, "geo_keys", ())}
-    if keys.get(_LINEAR_UNIT) in _FEET:
-        return Scale.of_unit(_FEET[keys[_LINEAR_UNIT]])
-    texts = [record.string for record in records if getattr(record, "string", "")]
-    if not texts and _PROJECTED not in keys:
-        return None
-    try:
-        with Env():  # which keeps GDAL's own complaints off the terminal
-            return Scale.of_crs(CRS.from_wkt(texts[0]) if texts else CRS.from_epsg(keys[_PROJECTED]), middle)
-    except CRSError:
-        return None
-
-
-def gridded(path: Path, places: Array, heights: Array, cell: float, scale: Scale | None = None) -> Survey:
-    """Points on a lattice keep its spacing. Scattered ones are interpolated at `cell`."""
-    if scale is None:
-        area = np.ptp(places.real) * np.ptp(places.imag)
-        scale = Scale.guess(complex(places.mean()), math.sqrt(area / len(places)))
-    places, heights = scale.of(places), heights * scale.up
-    known = (heights > LOWEST) & (heights < HIGHEST)
-    origin = complex(places.real.min(), places.imag.min())
-    places = places - origin
-    if known.sum() < 3 or not (places.real.any() and places.imag.any()):
+    There may be millions, so both arrays are changed in place.
+    """
+    places.real *= system.east
+    places.imag *= system.north
+    heights *= system.up
+    places -= (first := complex(places.real.min(), places.imag.min()))
+    known, size = (heights > LOWEST) & (heights < HIGHEST), complex(places.real.max(), places.imag.max())
+    if known.sum() < 3 or not (size.real and size.imag):
         raise InputError(f"{path}: the points with a height cover no area; give x, y and z of three or more")
-    step = complex(_spacing(places.real), _spacing(places.imag))
-    size = complex(places.real.max(), places.imag.max())
-    if (
-        step.real
-        and step.imag
-        and (size.real / step.real + 1) * (size.imag / step.imag + 1) < 10 * len(places)
-    ):
-        return scale.label(Survey(_binned(path, places[known], heights[known], step, size), step, origin))
-    grid = _binned(path, places[known], heights[known], cell * (1 + 1j), size)
+    step, count = complex(_spacing(places.real), _spacing(places.imag)), len(places)
+    if not known.all():
+        places, heights = places[known], heights[known]
+        omissions.add("with no height", count=count - len(places), thing="point")
+    if step.real and step.imag and (size.real / step.real + 1) * (size.imag / step.imag + 1) < 10 * count:
+        return Survey.of(_binned(path, places, heights, step, size), step, first, system)
+    grid = _binned(path, places, heights, cell * (1 + 1j), size)
     if np.isnan(grid).mean() > 0.25:
-        grid = _triangulated(path, places[known], heights[known], cell, grid.shape)
-    survey = scale.label(Survey(_smoothed(grid), cell * (1 + 1j), origin))
-    return replace(survey, notes=(*survey.notes, f"{known.sum():,} points are gridded at {cell:g} m"))
+        is_few = len(places) <= MOST_CORNERS
+        grid = _triangulated(path, places, heights, cell, grid.shape) if is_few else _spread(grid)
+    survey = Survey.of(_smoothed(grid), cell * (1 + 1j), first, system)
+    return replace(survey, notes=(*survey.notes, f"{len(places):,} points are gridded at {cell:g} m"))
+
+
+def _spread(grid: Array) -> Array:
+    from scipy.ndimage import maximum_filter
+
+    known = np.isfinite(grid)
+    reach = math.ceil(GAP / math.sqrt(known.mean()))
+    return np.where(maximum_filter(known, 2 * reach + 1), filled(grid), np.nan)
 
 
 def _spacing(coordinates: Array) -> float:
@@ -116,8 +74,9 @@ def _binned(path: Path, places: Array, heights: Array, cell: complex, size: comp
     rows, width = round(size.imag / cell.imag) + 1, round(size.real / cell.real) + 1
     check_size(path, rows, width)
     cells = (np.rint(places.imag / cell.imag) * width + np.rint(places.real / cell.real)).astype(int)
+    means: Array = np.bincount(cells, heights, rows * width)
     with np.errstate(invalid="ignore"):
-        means = np.bincount(cells, heights, rows * width) / np.bincount(cells, minlength=rows * width)
+        means /= np.bincount(cells, minlength=rows * width)
     return means.reshape(rows, width)
 
 

@@ -9,31 +9,53 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.errors import InputError
-from kr_nav.files.table import Row, is_number, numbers
+from kr_nav.files.omissions import Omissions
+from kr_nav.files.table import Row, is_comment, is_number, note_if_data, numbers
 
 _NO_DATA = re.compile(r"nan?|n/a|null|none|#.*[!?]|#N/A|-?inf", re.IGNORECASE)
 _NUMBERED = "the rows or columns seem to be numbered; save the heights alone, with no index or header"
 
 
-def grid_of(path: Path, rows: list[Row]) -> Array:
-    """Heights in metres, a row of the file for each row of the grid, under any title rows. A blank is NaN."""
-    for _, cells in rows:
-        while cells and not cells[-1]:
-            cells.pop()
-    while rows and _is_title(rows[0][1]):
-        line, cells = rows.pop(0)
-        if cells and cells[0].lower().startswith("ncols"):
+def without_titles(path: Path, rows: list[Row], omissions: Omissions) -> list[Row]:
+    """And without comments."""
+    kept: list[Row] = []
+    for line, cells in rows:
+        if not (is_comment(cells[0]) or (not kept and _is_title(cells))):
+            kept.append((line, cells))
+        elif cells[0].lower().startswith("ncols"):
             raise InputError(
                 f"{path}, line {line}: an ESRI grid begins with ncols; remove what stands above it"
             )
-    if len(rows) < 2 or len(rows[0][1]) < 2:
+        else:
+            note_if_data((line, cells), omissions)
+    return kept
+
+
+def width_of(rows: list[Row]) -> int:
+    """Up to the last column that holds something."""
+    return max(
+        (len(cells) - next(i for i, c in enumerate([*cells[::-1], "?"]) if c) for _, cells in rows), default=0
+    )
+
+
+def note_blank_rows(text: str, rows: list[Row], omissions: Omissions) -> None:
+    """A row of separators alone may be a spreadsheet's spacing, or a row of holes."""
+    for line, cells in enumerate(text.split("\n"), 1):
+        if rows[0][0] < line < rows[-1][0] and cells.strip() and not cells.strip(' \t,;|"'):
+            omissions.add("of blank cells", line)
+
+
+def grid_of(path: Path, rows: list[Row]) -> Array:
+    """Heights in metres, a row of the file for each row of the grid. A blank is NaN."""
+    width = width_of(rows)
+    if len(rows) < 2 or width < 2:
         raise InputError(f"{path}: this is not a grid; give at least two rows of two heights")
-    width = len(rows[0][1])
     for line, cells in rows:
-        if len(cells) != width:
+        if len(cells) < width:
             raise InputError(
-                f"{path}, line {line}: {len(cells)} heights, after rows of {width}; fill the grid"
+                f"{path}, line {line}: {len(cells)} heights, among rows of {width}; fill the grid"
             )
+    rows = [(line, cells[:width]) for line, cells in rows]
     if not rows[0][1][0] and rows[1][1][0] in ("0", "1"):
         raise InputError(f"{path}, line {rows[0][0]}: {_NUMBERED}")
     names = [f"column {i + 1}" for i in range(width)]
@@ -44,7 +66,8 @@ def grid_of(path: Path, rows: list[Row]) -> Array:
 
 
 def _is_title(cells: list[str]) -> bool:
-    return 2 * sum(bool(is_number(cell) or _NO_DATA.fullmatch(cell)) for cell in cells) <= len(cells)
+    filled = list(filter(None, cells))
+    return 2 * sum(bool(is_number(cell) or _NO_DATA.fullmatch(cell)) for cell in filled) <= len(filled)
 
 
 def _is_numbered(grid: Array) -> bool:

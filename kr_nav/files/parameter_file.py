@@ -14,7 +14,7 @@ from kr_nav.errors import InputError
 from kr_nav.files import shipped
 from kr_nav.files.yaml_file import parse_yaml, read_yaml
 from kr_nav.parameters import Parameters
-from kr_nav.schema import Section, build
+from kr_nav.schema import Section, build, unquoted
 
 NODES = ("lidar_node", "awareness_node", "controller_node")
 #: Parameters that ROS itself gives every node.
@@ -102,7 +102,9 @@ def _rank(name: str) -> int:
 
 def uses_sim_time(path: Path | None, namespace: str) -> bool:
     sections = _applying(path, namespace) if path else []
-    return any(isinstance(section, Mapping) and section.get("use_sim_time") is True for section in sections)
+    return any(
+        isinstance(section, Mapping) and unquoted(section.get("use_sim_time")) is True for section in sections
+    )
 
 
 def _ours(section: Any) -> Any:

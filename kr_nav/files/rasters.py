@@ -1,20 +1,25 @@
-"""Terrain as a GIS saves it: ESRI ASCII grids and GeoTIFF."""
+"""Terrain as a GIS saves it: ESRI ASCII grids, which need no library, and whatever else GDAL reads."""
 
 from __future__ import annotations
 
 import re
 import warnings
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from kr_nav.arrays import Array
 from kr_nav.errors import InputError
 from kr_nav.files.columns import parse
-from kr_nav.files.survey import Scale, Survey, check_size
-from kr_nav.files.text import read_text
+from kr_nav.files.coordinates import US_FOOT, System, resolve, resolve_beside
+from kr_nav.files.survey import Survey, check_size
 
 ESRI_START = re.compile(r"\s*(#.*\n\s*)*(ncols|nrows)\b", re.IGNORECASE)
+#: Text that would pass for a bare grid under titles: GRASS's, Surfer's, ZMap's, ISG's, and a virtual mosaic.
+GDAL_START = re.compile(r"\s*(north:|DSAA|(!.*\n)*@.*GRID|begin_of_head|<VRTDataset)")
+#: GDAL's drivers for what is read here more leniently, and for servers.
+_OTHERS = {"AAIGrid", "XYZ", "HTTP", "WMS", "WMTS", "WCS", "OGCAPI", "STACIT", "STACTA"}
 _ESRI_FIELD = re.compile(r"\s*(?:#.*\n\s*)*(?!nan\b)([a-z_]+)[ \t]+(\S+)", re.IGNORECASE)
 
 
@@ -51,46 +56,45 @@ def read_esri(path: Path, text: str) -> Survey:
         fields.get(f"{axis}llcenter", fields.get(f"{axis}llcorner", 0.0) + side / 2)
         for axis, side in (("x", cell.real), ("y", cell.imag))
     )
-    scale = _projection(path.with_suffix(".prj"), complex(x, y + rows * cell.imag / 2), cell.real)
-    return scale.convert(heights.reshape(rows, columns)[::-1], cell, complex(x, y))
+    system = resolve_beside(path, complex(x, y + rows * cell.imag / 2), cell.real)
+    return Survey.converted(heights.reshape(rows, columns)[::-1], cell, complex(x, y), system)
 
 
-def _projection(file: Path, middle: complex, spacing: float) -> Scale:
-    """From the well-known text beside a grid, where the last unit is that of the coordinates."""
-    text = read_text(file).strip() if file.is_file() else ""
-    if text.startswith("GEOG"):
-        return Scale.of_degrees(middle.imag)
-    units = re.findall(r'UNIT\["[^"]*",\s*(\d+\.?\d*)', text.partition("VERT")[0])
-    return Scale.of_unit(float(units[-1])) if units else Scale.guess(middle, spacing)
-
-
-def read_geotiff(path: Path, cell: float) -> Survey:
-    """`cell` serves a TIFF that does not place itself."""
+def read_raster(path: Path, cell: float) -> Survey | None:
+    """None if GDAL does not know the format. `cell` serves a raster that does not place itself."""
     import rasterio
 
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), rasterio.Env() as gdal:
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            file = rasterio.open(path.absolute(), driver="GTiff")
-        with file:
-            check_size(path, file.height, file.width)
-            if file.count > 2:
-                raise InputError(
-                    f"{path}: {file.count} bands make a picture; give a terrain model of one band"
-                )
-            stored = file.read(1, masked=True, out_dtype=np.result_type(file.dtypes[0], np.float32))
-            heights = stored.filled(np.nan) * file.scales[0] + file.offsets[0]
-            place, crs, unit = file.transform, file.crs, file.units[0]
+            drivers = [name for name in gdal.drivers() if name not in _OTHERS]
+            with rasterio.DatasetReader(path.absolute().as_posix(), driver=drivers) as file:
+                heights, place, crs, unit = _band(path, file), file.transform, file.crs, file.units[0]
     except rasterio.errors.RasterioError as error:
+        if "not recognized as" in str(error):
+            return None
         raise InputError(f"{path}: cut short or damaged ({error}); save it again as GeoTIFF") from None
     if place.is_identity:
         note = f"it gives no cell size, so terrain.cell is used, {cell:g} m"
-        return Scale(note=note).convert(heights[::-1], cell * (1 + 1j), 0j)
+        return Survey.converted(heights[::-1], cell * (1 + 1j), 0j, System(notes=(note,)))
     if place.b or place.d:
         raise InputError(f"{path}: the grid is turned from north; straighten it with gdalwarp")
     (rows, columns), step = heights.shape, complex(abs(place.a), abs(place.e))
     middle = complex(place.c + place.a * columns / 2, place.f + place.e * rows / 2)
-    scale = Scale.of_crs(crs, middle) if crs else Scale.guess(middle, step.real)
-    scale = replace(scale, up=parse((unit or "").lower().replace("foot", "ft"))[1] or scale.up)
-    origin = middle - complex(step.real * (columns - 1), step.imag * (rows - 1)) / 2
-    return scale.convert(heights[:: int(np.sign(place.e)), :: int(np.sign(place.a))], step, origin)
+    up = US_FOOT if re.search("survey|ftus|us-ft|_us", unit or "", re.IGNORECASE) else parse(unit or "")[1]
+    system = resolve(crs.to_wkt() if crs else "", middle, step.real, up=up or 0.0)
+    first = middle - complex(step.real * (columns - 1), step.imag * (rows - 1)) / 2
+    return Survey.converted(heights[:: int(np.sign(place.e)), :: int(np.sign(place.a))], step, first, system)
+
+
+def _band(path: Path, file: Any) -> Array:
+    if not file.count:
+        raise InputError(
+            f"{path}: it holds several rasters, or none; save the terrain alone with gdal_translate"
+        )
+    if file.count > 2 or file.colorinterp[0].name == "palette":
+        raise InputError(f"{path}: its bands or colours make a picture; give a terrain model of one band")
+    check_size(path, file.height, file.width)
+    is_wide = file.dtypes[0] in ("float64", "int32", "uint32")
+    stored = file.read(1, masked=True, out_dtype="float64" if is_wide else "float32")
+    return stored.filled(np.nan) * file.scales[0] + file.offsets[0]

@@ -1,9 +1,8 @@
-"""Surveyed ground, whatever file it came in, and how its coordinates become metres."""
+"""Surveyed ground, whatever file it came in."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +10,9 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.errors import InputError
-from kr_nav.geometry import EARTH, FLATTENING
+from kr_nav.files.coordinates import System
 
 MOST_CELLS = 150_000_000
-WEB_MERCATOR = 3857  # its EPSG code
 LOWEST, HIGHEST = -990.0, 9000.0  # m; a height outside these is a mark for no data
 
 
@@ -25,67 +23,29 @@ class Survey:
     origin: complex = 0j  # map coordinates of the first height
     notes: tuple[str, ...] = ()
     outside: Array | None = None  # once the holes are filled: the cells beyond the survey's edge
-
-
-@dataclass(frozen=True)
-class Scale:
-    """Metres in a unit of a file's x, y and heights."""
-
-    east: float = 1.0
-    north: float = 1.0
-    up: float = 1.0
-    is_local: bool = False  # the file's coordinates mean nothing once scaled, so the origin becomes (0, 0)
-    note: str = ""
+    system: System = System()  # of its file
+    first: complex = 0j  # the first height's place in that, in metres
 
     @classmethod
-    def of_degrees(cls, latitude: float) -> Scale:
-        squared, angle = FLATTENING * (2 - FLATTENING), math.radians(latitude)
-        bulge = 1 - squared * math.sin(angle) ** 2
-        degree = math.radians(EARTH) / math.sqrt(bulge)
-        note = "its degrees are converted to metres east and north of its south-west corner"
-        return cls(degree * math.cos(angle), degree * (1 - squared) / bulge, 1.0, True, note)
+    def of(cls, heights: Array, cell: complex, first: complex, system: System) -> Survey:
+        """From figures that are in metres already."""
+        return cls(heights, cell, 0j if system.is_local else first, system.notes, None, system, first)
 
     @classmethod
-    def of_unit(cls, metres: float) -> Scale:
-        if metres == 1:
-            return cls()
-        return cls(
-            metres,
-            metres,
-            metres,
-            False,
-            f"its positions and heights, in units of {metres:.4f} m, are converted",
-        )
-
-    @classmethod
-    def of_crs(cls, crs: Any, middle: complex) -> Scale:
-        """`crs` is rasterio's."""
-        if crs.is_geographic:
-            return cls.of_degrees(middle.imag)
-        if crs.to_epsg() == WEB_MERCATOR:
-            true = 1 / math.cosh(middle.imag / EARTH)
-            note = "its Web Mercator units are converted to metres east and north of its south-west corner"
-            return cls(true, true, 1.0, True, note)
-        return cls.of_unit(crs.linear_units_factor[1] if crs.is_projected else 1.0)
-
-    @classmethod
-    def guess(cls, middle: complex, spacing: float) -> Scale:
-        """Where a file does not say: no survey in metres has its heights under a centimetre apart."""
-        is_degrees = spacing < 0.01 and abs(middle.real) <= 360 and abs(middle.imag) < 90
-        return cls.of_degrees(middle.imag) if is_degrees else cls()
-
-    def of(self, places: Any) -> Any:
-        return places.real * self.east + 1j * places.imag * self.north
-
-    def label(self, survey: Survey) -> Survey:
-        """A survey in these metres, with its origin and its note."""
-        notes = (*survey.notes, self.note) if self.note else survey.notes
-        return replace(survey, origin=0j if self.is_local else survey.origin, notes=notes)
-
-    def convert(self, heights: Array, cell: complex, origin: complex) -> Survey:
-        heights = heights * np.array(self.up, heights.dtype)
+    def converted(cls, heights: Array, cell: complex, first: complex, system: System) -> Survey:
+        """From figures in the file's own units."""
+        heights = heights * np.array(system.up, heights.dtype)
         heights[~((heights > LOWEST) & (heights < HIGHEST))] = np.nan
-        return self.label(Survey(heights, self.of(cell), self.of(origin)))
+        return cls.of(heights, system.metres(cell), system.metres(first), system)
+
+    def place(self, coordinates: Any) -> Any:
+        """The map coordinates of places that are given as its file would give them."""
+        return self.system.metres(coordinates) - self.first + self.origin
+
+    def spans(self, places: Array) -> Array:
+        offsets, (rows, columns) = places - self.origin, self.heights.shape
+        across, up = offsets.real / self.cell.real, offsets.imag / self.cell.imag
+        return (across >= 0) & (across <= columns - 1) & (up >= 0) & (up <= rows - 1)
 
 
 def check_size(path: Path, rows: float, columns: float) -> None:

@@ -2,61 +2,87 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 
-from kr_nav.arrays import Array
 from kr_nav.errors import InputError
-from kr_nav.files import ground_points, rasters
-from kr_nav.files.columns import header_of
-from kr_nav.files.height_grid import grid_of
-from kr_nav.files.survey import Scale, Survey, check_size
-from kr_nav.files.table import rows_of
-from kr_nav.files.text import read_text
+from kr_nav.files import height_grid, rasters
+from kr_nav.files.columns import from_header
+from kr_nav.files.coordinates import System
+from kr_nav.files.holes import filled
+from kr_nav.files.las import read_las
+from kr_nav.files.omissions import Omissions
+from kr_nav.files.point_table import read_points
+from kr_nav.files.survey import Survey, check_size
+from kr_nav.files.table import Block, Row, blocks_of, separator_of, split
+from kr_nav.files.text import NotText
 
-_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 CLIFF = 2.0  # rise for each metre across
-SMOOTHING_PASSES = 4  # over the holes, at each scale
+_FORMATS = "give a raster that GDAL reads, such as GeoTIFF, or LAS, LAZ, or a table of points or heights"
 
 
 def read_terrain(path: Path, cell: float = 1.0) -> tuple[Survey, bool]:
     """The survey, and whether the file is a bare grid. `cell` serves a file that gives no spacing."""
-    try:
-        with path.open("rb") as file:
-            magic = file.read(4)
-    except OSError:
-        magic = b""  # read_text says why
-    if magic in _TIFF:
-        survey, is_bare = rasters.read_geotiff(path, cell), False
-    elif magic == b"LASF":
-        survey, is_bare = ground_points.read_las(path, cell), False
-    else:
-        survey, is_bare = _read_text(path, cell)
+    omissions = Omissions()
+    survey, is_bare = _read(path, cell, omissions)
     survey = _squared(path, _mended(path, survey))
-    return replace(survey, notes=tuple(f"{path}: {note}." for note in survey.notes)), is_bare
+    return replace(
+        survey, notes=tuple(f"{path}: {note}." for note in (*omissions.notes, *survey.notes))
+    ), is_bare
 
 
-def _read_text(path: Path, cell: float) -> tuple[Survey, bool]:
-    text = read_text(path)
-    if rasters.ESRI_START.match(text):
-        return rasters.read_esri(path, text), False
-    rows = rows_of(path, text)
+def _read(path: Path, cell: float, omissions: Omissions) -> tuple[Survey, bool]:
+    with suppress(OSError), path.open("rb") as file:  # reading it as text says what is wrong
+        if file.read(4) == b"LASF":
+            return read_las(path, cell, omissions), False
+    try:
+        return _read_text(path, cell, omissions)
+    except InputError as error:
+        is_binary = isinstance(error, NotText) or path.is_dir()
+        # Raw heights may pass for text, so GDAL is asked in any case, if it is there.
+        if (is_binary or (path.is_file() and find_spec("rasterio"))) and (
+            survey := rasters.read_raster(path, cell)
+        ):
+            return survey, False
+        raise (InputError(f"{path}: this is no terrain file; {_FORMATS}") if is_binary else error) from None
+
+
+def _read_text(path: Path, cell: float, omissions: Omissions) -> tuple[Survey, bool]:
+    blocks = blocks_of(path)
+    head = next(blocks, Block(1, ""))
+    if rasters.GDAL_START.match(head.text):
+        raise NotText
+    if rasters.ESRI_START.match(head.text):
+        return rasters.read_esri(path, head.text + "".join(block.text for block in blocks)), False
+    rows = split(path, head, separator := separator_of(head.text))
     for names in ("x", "y"), ("longitude", "latitude"):
-        if (header := header_of(rows, *names)) is not None:
-            return ground_points.read_table(path, rows[header:], cell), False
-    table = grid_of(path, rows)
-    # With no header, a long, narrow table is of points if as a grid it would be all cliffs.
-    is_narrow = 3 <= table.shape[1] <= len(table) / 3
-    is_cliff = is_narrow and np.mean(np.abs(np.diff(table[:, :3])).max(axis=1) > CLIFF * cell) > 0.5
-    if is_cliff or (path.suffix.lower() == ".xyz" and table.shape[1] >= 3):
-        x, y, z = table[np.isfinite(table[:, :2]).all(axis=1), :3].T
-        survey = ground_points.gridded(path, x + 1j * y, z, cell)
+        if table := from_header(rows, names, omissions):
+            return read_points(path, table, blocks, separator, cell, omissions), False
+    rows = height_grid.without_titles(path, rows, omissions)
+    if _are_points(path, rows, cell):
+        titles = ["x", "y", "z", *[""] * (max(len(cells) for _, cells in rows) - 3)]
+        survey = read_points(path, [(0, titles), *rows], blocks, separator, cell, omissions)
         return replace(
             survey, notes=("its first three columns are taken for x, y and z", *survey.notes)
         ), False
-    return Scale().convert(table, cell * (1 + 1j), 0j), True
+    rest = Block(head.line + head.text.count("\n"), "".join(block.text for block in blocks))
+    rows = height_grid.without_titles(path, rows + split(path, rest, separator), omissions)
+    heights = height_grid.grid_of(path, rows)
+    height_grid.note_blank_rows(head.text + rest.text, rows, omissions)
+    return Survey.converted(heights, cell * (1 + 1j), 0j, System()), True
+
+
+def _are_points(path: Path, rows: list[Row], cell: float) -> bool:
+    """With no header, a long, narrow table is of points if as a grid it would be all cliffs."""
+    width, is_named = height_grid.width_of(rows), path.suffix.lower() == ".xyz"
+    if width < 3 or (width > len(rows) / 3 and not is_named):
+        return False
+    steps = np.abs(np.diff(height_grid.grid_of(path, rows)[:, :3])).max(axis=1)
+    return is_named or bool(np.mean(steps > CLIFF * cell) > 0.5)
 
 
 def _mended(path: Path, survey: Survey) -> Survey:
@@ -73,26 +99,8 @@ def _mended(path: Path, survey: Survey) -> Survey:
     inner, outer = int((holes & ~outside).sum()), int(outside.sum())
     notes = [f"{inner:,} cells with no data are filled in"] * (inner > 0)
     notes += [f"{outer:,} cells with no data at its edge count as off the terrain"] * (outer > 0)
-    heights = _filled(survey.heights)
+    heights = filled(survey.heights)
     return replace(survey, heights=heights, outside=outside if outer else None, notes=(*survey.notes, *notes))
-
-
-def _filled(heights: Array) -> Array:
-    """A membrane across each hole, from coarse to fine, which makes no top or pit of its own."""
-    holes = np.isnan(heights)
-    if not holes.any():
-        return heights
-    rows, columns = heights.shape
-    blocks = np.pad(heights, ((0, rows % 2), (0, columns % 2)), "edge").reshape(-(-rows // 2), 2, -1, 2)
-    with np.errstate(invalid="ignore"):
-        coarse = _filled(np.nansum(blocks, axis=(1, 3)) / np.isfinite(blocks).sum(axis=(1, 3)))
-    (row, column), filled = np.nonzero(holes), heights.copy()
-    filled[holes] = coarse[row // 2, column // 2]
-    sides = [(np.clip(row + step, 0, rows - 1), column) for step in (-1, 1)]
-    sides += [(row, np.clip(column + step, 0, columns - 1)) for step in (-1, 1)]
-    for _ in range(SMOOTHING_PASSES):
-        filled[holes] = sum(filled[side] for side in sides) / 4
-    return filled
 
 
 def _squared(path: Path, survey: Survey) -> Survey:

@@ -73,14 +73,14 @@ class Bag:
         self, file: Path, topics: Collection[Topic], start: int | None, stop: int | None
     ) -> Iterator[Message]:
         reader = self._readers[file]
-        is_ros1 = isinstance(reader, rosbag1.Reader)
         connections: list[Any] = [one for one in reader.connections if _topic(one) in topics]
         if not connections:  # to rosbags, none means all
             return
         names, time = {c.id: _topic(c) for c in connections}, reader.start_time
+        of_ros1 = {c.id for c in connections if isinstance(reader, rosbag1.Reader) or _encoding(c) == "ros1"}
         try:
             for connection, time, data in reader.messages(connections, start, stop):
-                yield Message(time, names[connection.id], data, is_ros1)
+                yield Message(time, names[connection.id], data, connection.id in of_ros1)
         except Exception as error:
             self.losses[file] = f"{file}: {damage(error)} after {(time - self.start) / 1e9:.1f} s"
 
@@ -106,6 +106,12 @@ def open_bag(path: Path) -> Iterator[Bag]:
         yield Bag(path, dict(sorted(readers.items(), key=lambda item: item[1].start_time)), losses)
 
 
+def _encoding(connection: Any) -> str:
+    return str(getattr(getattr(connection, "ext", None), "serialization_format", ""))
+
+
 def _topic(connection: Any) -> Topic:
-    kind = TF if connection.msgtype == "tf/msg/tfMessage" else connection.msgtype
+    kind = connection.msgtype
+    kind = kind.replace("/", "/msg/") if kind.count("/") == 1 else kind  # as ROS 1 names it
+    kind = TF if kind == "tf/msg/tfMessage" else kind
     return Topic("/" + connection.topic.lstrip("/"), kind)

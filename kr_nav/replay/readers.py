@@ -6,6 +6,7 @@ encoding `unknown` for an action's feedback.
 
 from __future__ import annotations
 
+import itertools
 import sqlite3
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, closing
@@ -56,10 +57,17 @@ class SqliteReader:
 def open_mcap(path: Path, stack: ExitStack) -> rosbag2.Reader:
     """rosbags has no option to skip them, so its parsers are set aside while it reads the index."""
     module, no_schema = vars(storage_mcap), storage_mcap.get_msgdef(None)
+    strings = itertools.count()
+
+    def read_string(file: Any) -> str:
+        text = storage_mcap.read_bytes(file).decode(errors="replace")  # as of protobuf
+        # The first is the profile. Each channel names its own encoding, so that of ROS 1 will do too.
+        return text if next(strings) else "ros2"
+
     lenient = {
         "get_msgdef": lambda schema: no_schema,
         "get_qos": lambda metadata: [],
-        "read_string": lambda file: storage_mcap.read_bytes(file).decode(errors="replace"),  # as of protobuf
+        "read_string": read_string,
     }
     strict = {name: module[name] for name in lenient}
     module.update(lenient)

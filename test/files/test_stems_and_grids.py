@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -66,10 +67,60 @@ def test_the_way_a_file_was_saved_does_not_matter(saved, how):
         'id,species,X (m),Y (m),Diameter [mm]\n1,"Fir, silver",1.5,-2.25,300\n2,,12.75,3.5,500\n',
         "plot,x,y,dbh\n-,m,m,cm\nA,1.5,-2.25,30\nA,12.75,3.5,50\n",
         "id,x,y,dbh_cm\n1,1.5,-2.25,30\n2,12.75,3.5,50\nTotal,14.25,1.25,80\n",
+        "id,x,y,dbh_cm\n1,1.5,-2.25,30\n2,12.75,3.5,50\nAverage,7.13,0.63,40\n",
+        "condition,x,y,dbh_cm,species\nAverage,1.5,-2.25,30,Oak\nGood,12.75,3.5,50,SUM\n",
+        "tag,x,y,dbh_cm\n#7,1.5,-2.25,30\n8,12.75,3.5,50\n",
+        "#,x,y,dbh_cm\n1,1.5,-2.25,30\n2,12.75,3.5,50\n",
+        "# x and y are in metres\n# x y dbh_cm\n1.5 -2.25 30\n12.75 3.5 50\n",
+        "# x, y, dbh\nXfield,Yfield,DBHCM\n1.5,-2.25,30\n12.75,3.5,50\n",
+        "x;y;dbh\n1,5 m;-225cm;30 CM\n12,75 m;3,5 m;500 mm\n",
     ],
 )
 def test_common_names_units_and_extra_columns_give_the_same_stems(saved, text):
     assert_the_two_stems(saved(text))
+
+
+@pytest.mark.parametrize(
+    ("row", "note"),
+    [
+        (",4,0.2", "1 row with no position is left out, in line 4"),
+        ("#5,4,0.2\n# 6,4,0.2", "2 rows of numbers in a comment or a title are left out, first in line 4"),
+        ("Mean,,0.4", "1 row of totals or means is left out"),
+        ("Measured by tape", "1 row with no position is left out"),
+    ],
+)
+def test_a_row_that_is_left_out_is_counted(saved, row, note):
+    notes = []
+    assert len(read_stems(saved(f"{STEMS}{row}\n"), note=notes.append)[0]) == 2
+    assert len(notes) == 1 and note in notes[0]
+
+
+def test_degrees_and_geojson_give_the_same_stems(saved):
+    # At 60° north a degree spans 55,800 m of longitude and 111,412 m of latitude.
+    rows = [(10.0, 60.0, 30), (10.0002, 60.0001, 50)]
+    shapes = [({"type": "Point", "coordinates": [x, y, 7]}, {"DBH_cm": size}) for x, y, size in rows]
+    shapes.append(({"type": "LineString", "coordinates": [[10, 60], [11, 60]]}, None))
+    features = [{"type": "Feature", "geometry": shape, "properties": given} for shape, given in shapes]
+    for text, told in (
+        ("lat,lon,dbh_cm\n" + "".join(f"{y},{x},{size}\n" for x, y, size in rows), ""),
+        ("X,Y,dbh_cm\n" + "".join(f"{x},{y},{size}\n" for x, y, size in rows), "taken for degrees"),
+        (json.dumps({"type": "FeatureCollection", "features": features}), "1 feature of another kind"),
+    ):
+        notes = []
+        places, radii = read_stems(saved(text), note=notes.append)
+        assert (*places, *radii) == pytest.approx((0, 11.16 + 11.1412j, 0.15, 0.25), abs=1e-3)
+        assert told in "".join(notes)
+
+
+@pytest.mark.parametrize(("first", "second", "holes"), [(",,7,8", "6,7,8,9", 2), ("5,6,7,8", "6,7,8,", 1)])
+def test_a_grids_blank_cells_are_holes_wherever_they_lie(saved, first, second, holes):
+    survey = read_terrain(saved(f"{first}\n{second}\n7,8,9,10\n"))[0]
+    assert (survey.heights.shape, survey.outside.sum()) == ((3, 4), holes)
+
+
+def test_a_grids_rows_that_are_left_out_are_counted(saved):
+    notes = read_terrain(saved("5,6,7\n#6,7,8\n,,\n7,8,9\n"))[0].notes
+    assert len(notes) == 2 and "in line 2" in notes[0] and "in line 3" in notes[1]
 
 
 def test_a_unit_serves_a_header_that_gives_none_and_may_not_contradict_one(saved):
@@ -100,11 +151,13 @@ def test_map_coordinates_in_the_millions_keep_their_centimetres(saved):
         ("x,y,d\n#DIV/0!,2,0.3\n4,5,0.3\n", "line 2: x is '#DIV/0!'"),
         ("x,y,d\n1,5,2,5,0,3\n", "line 2: more cells than the header"),
         ("x;y;d\n1,5;2;0,3\n1.5;2;0.3\n", "line 3: .* one decimal mark"),
-        ("lon,lat,dbh_cm\n6.5,46.2,30\n", "not degrees"),
-        ("x,y,d\n6.5001,46.2,0.3\n6.5002,46.2001,0.3\n6.5,46.2003,0.3\n", "degrees"),
+        ("lon,lat,dbh_cm\n400000,5000000,30\n", "not degrees"),
+        ("x,y,d\n1,2,30 cm\n3,4,12 in\n5,6,20\n", "line 4: d has no unit"),
+        ("x,y,d\n1,2,30 kg\n", "line 2: d is '30 kg'"),
+        ('{"type": "FeatureCollection", "features": [7]}', "not a collection of features"),
         ("x,y,d\n", "no stems"),
         ("x,y,size\n1,2,3\n", "name it one of diameter, diam"),
-        ("x,y,d\n1,,0.3\n", "line 2: y is ''"),
+        ("x,y,d\n1,,0.3\n", "no stems with a position"),
         ("PK\3\4\0\0", "not a text file"),
     ],
 )

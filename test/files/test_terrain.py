@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from kr_nav.errors import InputError
+from kr_nav.files import text as text_files
 from kr_nav.files.terrain import read_terrain
 
 CORNER = 400_000 + 5_000_000j  # of the south-west cell, whose height stands at its middle
@@ -83,6 +84,33 @@ def test_of_a_point_cloud_only_the_ground_is_taken(tmp_path, name, count):
         read_terrain(tmp_path / "raw.las")
 
 
+def test_a_long_table_reads_the_same_in_blocks_and_names_the_line_of_a_fault(tmp_path, monkeypatch):
+    monkeypatch.setattr(text_files, "BLOCK", 200)
+    rows = lines(zip(PLACES.real.ravel(), PLACES.imag.ravel(), plane(PLACES).ravel()), ";").replace(".", ",")
+    rows = ["x;y;z", *rows.splitlines(), ";5000001;800", "400001;5000001;NA"]
+    notes = " ".join(assert_the_plane(saved(tmp_path, "\n".join(rows))).notes)
+    assert "no position is left out, in line 110" in notes and "1 point with no height" in notes
+    rows[70] += "m5"
+    with pytest.raises(InputError, match="line 71: z is"):
+        read_terrain(saved(tmp_path, "\n".join(rows)))
+
+
+@pytest.mark.parametrize(
+    ("driver", "name"), [("EHdr", "land.bil"), ("HFA", "land.img"), ("GSAG", "land.grd")]
+)
+def test_any_raster_that_gdal_knows_is_read(tmp_path, driver, name):
+    pytest.importorskip("rasterio.shutil").copy(geotiff(tmp_path, plane(PLACES)), tmp_path / name, driver)
+    assert_the_plane(tmp_path / name)
+
+
+def test_an_srtm_tile_is_read_though_its_bytes_could_be_text(tmp_path):
+    pytest.importorskip("rasterio")
+    np.repeat(40 + np.arange(1201) // 20, 1201).astype(">i2").tofile(tmp_path / "N00E010.hgt")
+    survey = read_terrain(tmp_path / "N00E010.hgt")[0]
+    assert (survey.heights[0, 0], survey.heights[-1, 0]) == (100, 40)
+    assert survey.cell.real == pytest.approx(110_574 / 1200, rel=1e-3)
+
+
 def test_a_hole_is_filled_and_no_data_at_the_edge_is_fenced_off(tmp_path):
     heights = plane(PLACES)
     heights[3:6, 4:7] = heights[:2, :3] = -1
@@ -128,8 +156,11 @@ def test_feet_become_metres(tmp_path):
         ("x,y,z\n0,0,500\n1,0,501\n", "cover no area"),
         ("x,y,z\n0,0,1\n1.3,1.3,2\n7,7,3\n", "one line"),
         ("x,y,z\n0,0,1\n9e5,1,2\n7,8e5,3\n123456,654321,2\n", "above the limit"),
+        ("PK\3\4\0\0", "give a raster that GDAL reads"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_cause(tmp_path, text, words):
+    if "GDAL" in words:
+        pytest.importorskip("rasterio")
     with pytest.raises(InputError, match=words):
         read_terrain(saved(tmp_path, text))

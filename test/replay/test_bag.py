@@ -1,5 +1,6 @@
 import shutil
 import sqlite3
+import struct
 from contextlib import closing
 
 import pytest
@@ -52,6 +53,28 @@ def test_a_topic_whose_schema_cannot_be_read_spoils_nothing(plain, tmp_path, sto
             database.execute("UPDATE topics SET offered_qos_profiles = '- {' WHERE type LIKE 'some%'")
     result = replay(bag, tmp_path / "out")
     assert tables(result) == plain and not result.summary["partial"]
+
+
+def test_an_mcap_of_ros_1_messages_is_read(tmp_path):
+    def text(*words):
+        return b"".join(struct.pack("<I", len(word)) + word for word in words)
+
+    scan = struct.pack("<3I", 0, 5, 0) + text(b"laser") + struct.pack("<7f", -0.1, 0.1, 0.01, 0, 0.1, 0.1, 10)
+    scan += struct.pack("<I21fI", 21, *[9e9] * 8, 3.03, 3.01, 3, 3.01, 3.03, *[9e9] * 8, 0)
+    with (tmp_path / "old.mcap").open("wb") as file:
+        file.write(magic := b"\x89MCAP0\r\n")
+        for opcode, content in (
+            (1, text(b"ros1", b"")),
+            (3, struct.pack("<H", 1) + text(b"sensor_msgs/LaserScan", b"ros1msg", b"")),
+            (4, struct.pack("<2H", 1, 1) + text(b"/scan", b"ros1", b"")),
+            *((5, struct.pack("<HI2Q", 1, 0, time * 10**8, 0) + scan) for time in (50, 51, 52)),
+            (2, bytes(20)),
+        ):
+            file.write(struct.pack("<BQ", opcode, len(content)) + content)
+        file.write(magic)
+    result = replay(tmp_path / "old.mcap", tmp_path / "out")
+    assert (result.summary["scans"], result.summary["rejected"], result.summary["partial"]) == (3, {}, False)
+    assert result.centers("detections")[-1] == pytest.approx(3.07, abs=0.05)
 
 
 @pytest.fixture

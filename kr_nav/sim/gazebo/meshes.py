@@ -67,15 +67,18 @@ class Mesh:
             yield Mesh(self.vertices[used], self.normals[used], faces.reshape(-1, 3), self.material, texels)
 
     def obj(self) -> str:
-        lines = [f"mtllib {MATERIAL_FILE}", f"usemtl {self.material}"]
-        lines += [f"v {x:.4f} {y:.4f} {z:.5f}" for x, y, z in self.vertices.tolist()]
-        lines += [f"vn {x:.3f} {y:.3f} {z:.3f}" for x, y, z in self.normals.tolist()]
-        corner = "{0}//{0}"
+        text = f"mtllib {MATERIAL_FILE}\nusemtl {self.material}\n"
+        text += _lines("v %.4f %.4f %.5f", self.vertices) + _lines("vn %.3f %.3f %.3f", self.normals)
+        corner = " %d//%d"
         if self.texels is not None:
-            lines += [f"vt {u:.5f} {v:.2f}" for u, v in self.texels.tolist()]
-            corner = "{0}/{0}/{0}"
-        lines += ["f " + " ".join(map(corner.format, face)) for face in (self.faces + 1).tolist()]
-        return "\n".join(lines) + "\n"
+            text += _lines("vt %.5f %.2f", self.texels)
+            corner = " %d/%d/%d"
+        return text + _lines("f" + 3 * corner, (self.faces + 1).repeat(corner.count("%"), axis=1))
+
+
+def _lines(form: str, rows: Array) -> str:
+    """In one call, since the ground may have a million."""
+    return (f"{form}\n" * len(rows)) % tuple(rows.ravel().tolist())
 
 
 def ring(sides: int) -> Array:

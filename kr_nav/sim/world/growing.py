@@ -12,6 +12,7 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.errors import InputError
+from kr_nav.files.omissions import Omissions
 from kr_nav.files.stem_map import read_stems
 from kr_nav.geometry import Pose
 from kr_nav.parameters import Parameters
@@ -190,7 +191,8 @@ def _stand(
 ) -> tuple[Ellipses, tuple[complex, complex]]:
     """The surveyed stems that fall on the terrain, and the corners of their plot."""
     trees = scenario.trees
-    places, radii = read_stems(Path(trees.stand or ""), trees.diameter_unit, notes.append)
+    survey = replace(land.surface.survey, origin=origin) if land.surface else None
+    places, radii = read_stems(Path(trees.stand or ""), trees.diameter_unit, notes.append, survey)
     low, high = complex(places.real.min(), places.imag.min()), complex(places.real.max(), places.imag.max())
     shift = origin if scenario.terrain.grid else complex(*trees.summit) if trees.summit else (low + high) / 2
     stand = Ellipses.of(places - shift, radii)[land.holds(places - shift)]
@@ -198,6 +200,9 @@ def _stand(
         raise InputError(
             f"{trees.stand}: no stem is on the terrain; check the units, terrain.origin and trees.summit"
         )
+    omissions = Omissions()
+    omissions.add("off the terrain", count=len(places) - len(stand), thing="stem")
+    notes += [f"{trees.stand}: {note}." for note in omissions.notes]
     # A handful of stems is no plot, and sets no bound to the start.
     is_plot = min((high - low).real, (high - low).imag) > 10
     return stand, (low - shift, high - shift) if is_plot else (land.low, land.high)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from kr_nav.control.controller import Controller
 from kr_nav.control.decision import Decision
@@ -11,20 +11,17 @@ from kr_nav.inputs import Inputs
 from kr_nav.perception.awareness import Awareness
 from kr_nav.perception.detector import Detector
 from kr_nav.perception.ellipses import Ellipses, Shapes
-from kr_nav.polygons import Ring
 from kr_nav.sensing.readings import Reading
 
 
 class Pipeline:
     """scan or cloud → detections → A_c(t) → command."""
 
-    def __init__(
-        self, inputs: Inputs, make_law: Callable[[], Law] | None = None, boundary: Sequence[Ring] = ()
-    ) -> None:
+    def __init__(self, inputs: Inputs, make_law: Callable[[], Law] | None = None) -> None:
         self.inputs = inputs
         self.detector = Detector(inputs)
         self.awareness = Awareness(inputs)
-        self.controller = Controller(inputs, make_law, boundary)
+        self.controller = Controller(inputs, make_law)
         self.detections = self.obstacles = Shapes(0.0, Ellipses.of())
 
     def take(self, reading: Reading, now: float) -> bool:

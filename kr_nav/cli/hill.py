@@ -12,6 +12,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from kr_nav.files.boundary import boundary_of
 from kr_nav.files.output import output_folder
 from kr_nav.files.parameter_file import parameter_text
 from kr_nav.inputs import Inputs
@@ -38,11 +39,18 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--out", type=Path, metavar="DIR", help="where results go; else a new folder in kr_nav_runs"
     )
     parser.add_argument("--record", action="store_true", help="also save the run as an MCAP bag, in DIR/bag")
+    parser.add_argument(
+        "--return", action="store_true", dest="comes_home", help="then drive home, and score both legs"
+    )
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
 
 
 def run(arguments: Namespace) -> int:
     console, world = Console(stderr=True, highlight=False, markup=False, soft_wrap=True), world_of(arguments)
+    if arguments.comes_home and world.parameters.return_home == "never":
+        parameters = replace(world.scenario.parameters, return_home="always")
+        world = replace(world, scenario=replace(world.scenario, parameters=parameters))
+    boundary = boundary_of(world.parameters)
     folder = output_folder(arguments.out, "hill", (RESULT, PICTURE, REPORT, *[BAG] * arguments.record))
     with_ros = not arguments.no_ros and importlib.util.find_spec("rclpy") is not None
     if not with_ros and not arguments.no_ros:
@@ -50,6 +58,7 @@ def run(arguments: Namespace) -> int:
             "rclpy is not installed (its wheels are for x86-64 Linux only), so this runs as --no-ros."
         )
     journal = Journal(Inputs(world.parameters))
+    journal.controller.confines.keep_within(boundary)
     try:
         with ExitStack() as stack:
             climb = stack.enter_context(_over_ros(world, folder, console)) if with_ros else LocalClimb(world)
@@ -113,7 +122,7 @@ def _watch(climb: Climb, console: Console, watchers: Sequence[Watcher]) -> Resul
 
         def show(frame: Frame) -> None:
             if simulator.is_due(2):
-                left = abs(simulator.physics.place - target)
+                left = abs(simulator.physics.place - (start if simulator.score.way_out else target))
                 text = f"{simulator.now:4.0f} s  {left:5.1f} m to go  {frame.state.value}: {frame.reason}"
                 progress.update(task, completed=max(abs(start - target) - left, 0), description=text)
                 if not console.is_terminal and simulator.is_due(0.1):

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from kr_nav.errors import InputError
 from kr_nav.files import shipped
+from kr_nav.files.boundary import boundary_of
 from kr_nav.files.parameter_file import parameter_text, read_parameters, uses_sim_time
 from kr_nav.launching.processes import running_nodes
 
@@ -53,6 +54,7 @@ def run(arguments: Namespace) -> int:
     parameters = read_parameters(file, arguments.set, distribution_defaults(), namespace)
     text = parameter_text(parameters, use_sim_time=arguments.use_sim_time or uses_sim_time(file, namespace))
     check_arguments(words)
+    boundary_of(parameters)  # so that a bad file is one line, and starts no node
     try:
         with running_nodes(text, words, composed=not arguments.separate) as nodes:
             print("Starting the three nodes. Ctrl-C stops the robot and ends them.", file=sys.stderr)

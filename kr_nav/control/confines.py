@@ -19,9 +19,13 @@ PATIENCE = 3.0  # s for which it waits before it believes that, since a fix may 
 
 
 class Confines:
-    def __init__(self, inputs: Inputs, rings: Sequence[Ring]) -> None:
-        self.inputs, self._boundary = inputs, Boundary(rings) if rings else None
-        self._waited = 0.0
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs, self._waited = inputs, 0.0
+        self._boundary: Boundary | None = None
+
+    def keep_within(self, rings: Sequence[Ring]) -> None:
+        """Take what the file of the `boundary` parameter holds, since the core reads none."""
+        self._boundary = Boundary(rings) if rings else None
 
     def shapes(self) -> Ellipses:
         """In the track frame."""
@@ -33,7 +37,11 @@ class Confines:
     def halt(self, estimate: Estimate, dt: float) -> Motion | None:
         """None while it may drive."""
         if self._boundary is None:
-            return None
+            return (
+                Motion(State.WAITING, "boundary: it was not read")
+                if self.inputs.parameters.boundary
+                else None
+            )
         if (here := on_earth(self.inputs)) is None:
             return Motion(State.WAITING, NO_FIX)
         complaint = self._boundary.complaint(here, self.inputs.parameters)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 from kr_nav.control.arrival import Arrival
@@ -24,7 +24,6 @@ from kr_nav.mapping.cover import CoverMap, Raster
 from kr_nav.objectives.estimate import Estimate, Waypoint
 from kr_nav.objectives.hill import Hill
 from kr_nav.perception.ellipses import Ellipses, Shapes
-from kr_nav.polygons import Ring
 from kr_nav.safety.cross_check import UNCONFIRMED, CrossCheck
 from kr_nav.safety.geofence import LOST, NO_HOME, GeofenceKeeper
 from kr_nav.safety.guard import Guard
@@ -49,11 +48,8 @@ class Controller:
     _back: tuple[Waypoint, float] | None  # from ground that is too steep, and the leeway for that
     _outcome: Motion | None  # how the attempt ended
 
-    def __init__(
-        self, inputs: Inputs, make_law: Callable[[], Law] | None = None, boundary: Sequence[Ring] = ()
-    ) -> None:
-        """`boundary` is what the file of that parameter holds, since the core reads none."""
-        self.inputs, self.outing, self.confines = inputs, Outing(inputs), Confines(inputs, boundary)
+    def __init__(self, inputs: Inputs, make_law: Callable[[], Law] | None = None) -> None:
+        self.inputs, self.outing, self.confines = inputs, Outing(inputs), Confines(inputs)
         self.enabled = inputs.parameters.autostart
         self._make_law = make_law or LAWS[inputs.parameters.law]
         self._command = (0.0, 0.0)

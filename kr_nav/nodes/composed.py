@@ -45,7 +45,7 @@ class Front(Node):
 
 class ComposedNode(ControllerNode):
     def connect_controller(self) -> Controller:
-        self._pipeline = Pipeline(self.inputs, boundary=self.boundary)
+        self._pipeline = Pipeline(self.inputs)
         self._lidar_node = Front("lidar_node", DETECTIONS)
         self._awareness_node = Front("awareness_node", OBSTACLES)
         self._is_shared = False  # someone else publishes detections too, so all go by way of the topic

@@ -46,8 +46,9 @@ _NO_CLOCK = "/clock: it is not running; start the simulator or bag, or set use_s
 class ControllerNode(CoreNode):
     def __init__(self) -> None:
         super().__init__("controller_node", has_timer=True)
-        self.boundary = boundary_of(self.inputs.parameters)
+        boundary = boundary_of(self.inputs.parameters)
         self._controller = self.connect_controller()
+        self._controller.confines.keep_within(boundary)
         self._port = CommandPort(self, self.inputs.parameters.enable_stamped_cmd_vel)
         self._status = self.advertise(DiagnosticStatus, STATUS, 10)
         self._diagnostics = self.advertise(DiagnosticArray, "/diagnostics", 10)
@@ -80,7 +81,7 @@ class ControllerNode(CoreNode):
         """Make one, and see that it gets the sweeps and A_c(t)."""
         self.listen_to_lidar()
         self.inbox.subscribe(PointCloud2, OBSTACLES, self._on_obstacles, sensor_qos(1))
-        return Controller(self.inputs, boundary=self.boundary)
+        return Controller(self.inputs)
 
     def perceive(self) -> str:
         """Take all that has arrived. Returns a reason to wait, if that gave one."""

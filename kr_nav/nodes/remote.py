@@ -17,6 +17,7 @@ from std_srvs.srv import SetBool, Trigger
 
 from kr_nav.nodes.base import STATUS
 from kr_nav.nodes.spin import initialise
+from kr_nav.nodes.status import values_of
 from kr_nav.sensing.goals import GpsGoal
 from kr_nav.sensing.messages import fill
 from kr_nav.sensing.readings import Goal
@@ -47,7 +48,7 @@ class Remote:
         """The next one, with its state under `state`."""
         self._wait(lambda: bool(self._heard), STATUS)
         status = self._heard.pop(0)
-        return {"state": status.message, **{pair.key: pair.value for pair in status.values}}
+        return {"state": status.message, **values_of(status)}
 
     def call(self, service: str, data: bool | None = None) -> tuple[bool, str]:
         """A SetBool with `data`, or else a Trigger."""

@@ -36,4 +36,8 @@ def _text(figure: float | str) -> str:
 
 
 def from_status(status: DiagnosticStatus) -> tuple[State, str]:
-    return State(status.message), next((pair.value for pair in status.values if pair.key == "reason"), "")
+    return State(status.message), values_of(status).get("reason", "")
+
+
+def values_of(status: DiagnosticStatus) -> dict[str, str]:
+    return {pair.key: pair.value for pair in status.values}

@@ -86,6 +86,9 @@ def _facts(result: Result, aim: str) -> dict[str, str]:
     if aim == "summit":
         facts["Below it"] = f"{result.below_summit_m:.2f} m"
     facts |= {"Duration": f"{result.duration_s:.1f} s", "Path": f"{result.path_length_m:.1f} m"}
+    if home := result.home:
+        facts["Way home"] = f"{home.path_length_m:.1f} m in {home.duration_s:.1f} s"
+        facts["From the start"] = f"{home.distance_to_start_m:.2f} m"
     if result.unseen_m:
         facts["On unseen ground"] = f"{result.unseen_m:.1f} m"
     facts["Contacts"] = str(result.contacts)

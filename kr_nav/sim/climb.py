@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from kr_nav.control.controller import PERIOD
 from kr_nav.control.decision import FINAL, State
 from kr_nav.control.law import Law
+from kr_nav.files.boundary import boundary_of
 from kr_nav.inputs import Inputs
 from kr_nav.perception.ellipses import Shapes
 from kr_nav.pipeline import Pipeline
@@ -52,6 +53,7 @@ class LocalClimb(Climb):
     def __init__(self, world: World, make_law: Callable[[], Law] | None = None) -> None:
         super().__init__(world)
         self.pipeline = Pipeline(Inputs(world.parameters), make_law)
+        self.pipeline.controller.confines.keep_within(boundary_of(world.parameters))
         self._status = State.WAITING, ""
 
     def step(self) -> Frame:
@@ -63,6 +65,7 @@ class LocalClimb(Climb):
         if simulator.is_due(1 / PERIOD):
             decision = self.pipeline.step(now)
             self._status = decision.state, decision.reason
+            simulator.score.follow(decision.figures)
             if decision.send:
                 simulator.command = command = decision.linear, decision.angular
         return Frame(readings, command, obstacles, *self._status)

@@ -20,7 +20,8 @@ TRUNKS = WOOD[np.abs(WOOD + 4) > 4.5]
 
 def within(folder, *rings, sigma=0.02, **parameters):
     given = Parameters(autostart=True, lidar_pose=(0, 0, 0.3, 0, 0, 0), **parameters)
-    pipeline = Pipeline(Inputs(given), boundary=read_boundary(boundary_file(folder, *rings)))
+    pipeline = Pipeline(Inputs(given))
+    pipeline.controller.confines.keep_within(read_boundary(boundary_file(folder, *rings)))
     return ToyClimb(LocatedRobot(-8 + 0j, 0.0, TRUNKS, sigma=sigma), pipeline)
 
 

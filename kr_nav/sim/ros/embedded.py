@@ -17,7 +17,7 @@ from kr_nav.control.decision import MOVING, State
 from kr_nav.nodes import command
 from kr_nav.nodes.base import DETECTIONS, MESSAGES, OBSTACLES, STATUS
 from kr_nav.nodes.clouds import from_cloud
-from kr_nav.nodes.status import from_status
+from kr_nav.nodes.status import from_status, values_of
 from kr_nav.perception.ellipses import Shapes
 from kr_nav.sensing import readings
 from kr_nav.sensing.messages import fill
@@ -131,3 +131,4 @@ class RosClimb(Climb):
 
     def _on_status(self, message: DiagnosticStatus) -> None:
         self._status = from_status(message)
+        self.simulator.score.follow(values_of(message))

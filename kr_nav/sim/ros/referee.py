@@ -28,7 +28,7 @@ from kr_nav.geometry import Pose, quaternion, yaw_of
 from kr_nav.nodes import command
 from kr_nav.nodes.base import DETECTIONS, OBSTACLES, STATUS, sensor_qos
 from kr_nav.nodes.inbox import Inbox
-from kr_nav.nodes.status import from_status
+from kr_nav.nodes.status import from_status, values_of
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.messages import fill
 from kr_nav.sensing.readings import Cloud, Goal, Sample, Scan, seconds
@@ -152,7 +152,8 @@ class Referee(Node):
         elif state in FINAL or self.score.is_over() or now - self._able > STUCK:
             self.result = self.score.result(state.value, reason)
         elif self.score.time // PROGRESS > (before - self._began) // PROGRESS:
-            world, target = self.world, self.world.target(self.world.start.position)
+            world, start = self.world, self.world.start.position
+            target = start if self.score.way_out else world.target(start)
             rise = float(world.land.hill(target) - world.land.hill(place))
             left = f"{abs(place - target):5.1f} m to go, {rise:4.1f} m to climb"
             print(f"{self.score.time:4.0f} s  {left}  {state.value}: {reason}", flush=True)
@@ -177,6 +178,7 @@ class Referee(Node):
 
     def _on_status(self, message: DiagnosticStatus) -> None:
         self._status, self._reported = from_status(message), self._pace.now
+        self.score.follow(values_of(message))
         self._has_moved |= self._status[0] in MOVING
         if self._status[0] != State.WAITING:
             self._able = self._pace.now

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from kr_nav.sim.world.bodies import Walls
 
 ONE_CONTACT = 0.5  # s; touches nearer together than this are one
 NEAR_THE_TOP = 0.3  # m below the summit of uneven ground that counts as success
+AT_HOME = 0.5  # m from the start that count as success on the way back
 TIPPED = math.radians(60)  # of tilt, from which neither robot rights itself
 #: For each mishap, the kind of its incident and what the robot did.
 _MISHAPS = {
@@ -38,8 +40,25 @@ class Incident(NamedTuple):
 
 
 @dataclass(frozen=True)
+class WayHome:
+    success: bool
+    state: str
+    reason: str
+    distance_to_start_m: float
+    path_length_m: float
+    duration_s: float
+
+    def summary(self) -> str:
+        return (
+            f"{self.state}: {self.reason}\n{self.distance_to_start_m:.2f} m from the start after"
+            f" {self.path_length_m:.1f} m and {self.duration_s:.0f} s more"
+        )
+
+
+@dataclass(frozen=True)
 class Result:
-    """The contents of result.json."""
+    """The contents of result.json. If the robot went home, the success, the contacts and the clearance are
+    of both legs, and the other figures of the way out."""
 
     # `arrived`, with no contact or mishap, near enough the summit or the nearest place that the robot fits.
     success: bool
@@ -55,6 +74,7 @@ class Result:
     below_summit_m: float
     verdict: str = ""  # whether it succeeded, and why not
     unseen_m: float = 0.0  # of the path, on ground that `terrain.unseen` marks
+    home: WayHome | None = None
 
     def summary(self, aim: str = "summit") -> str:
         clearance = "" if self.min_clearance_m is None else f", least clearance {self.min_clearance_m:.2f} m"
@@ -66,7 +86,7 @@ class Result:
             f"{self.verdict}\n{self.state}: {self.reason}\n"
             f"{self.distance_to_summit_m:.2f} m from the {aim}{below} after {self.path_length_m:.1f} m and"
             f" {self.duration_s:.0f} s; {self.contacts} contacts{clearance}{unseen if self.unseen_m else ''}"
-        ).lstrip()
+        ).lstrip() + (f"\n{self.home.summary()}" if self.home else "")
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), indent=2, allow_nan=False)
@@ -81,6 +101,8 @@ class Score:
         self.most_tilt = 0.0  # rad
         self.mishap = ""  # that ended the run
         self.incidents: list[Incident] = []
+        self.way_out: Result | None = None  # once it has turned for home
+        self._top = 0j  # where that should have ended
         self._unseen = 0.0  # m
         self._was_unseen = False
         self._touched = -math.inf
@@ -146,10 +168,41 @@ class Score:
             return "tipped over"
         return "" if world.land.holds(place) else "off the terrain"
 
+    def follow(self, status: Mapping[str, float | str]) -> None:
+        """Take the values of each status, which tell when the robot turns for home."""
+        if self.way_out is None and status.get("leg") == "home":
+            state, _, reason = str(status["way_out"] or "driving: it was called home").partition(": ")
+            self._top, self.way_out = self.target, self._of_leg(state, reason)
+
     def is_over(self) -> bool:
-        return self.time >= self.world.scenario.time_limit or bool(self.mishap)
+        """Each leg has the whole time limit."""
+        began = self.way_out.duration_s if self.way_out else 0.0
+        return self.time - began >= self.world.scenario.time_limit or bool(self.mishap)
 
     def result(self, state: str, reason: str) -> Result:
+        whole, out = self._of_leg(state, reason), self.way_out
+        if out is None:
+            return whole
+        miss = abs(self.places[-1] - self.places[0])
+        is_home = (
+            state == "arrived" and miss <= AT_HOME and whole.contacts == out.contacts and not self.mishap
+        )
+        length, duration = whole.path_length_m - out.path_length_m, whole.duration_s - out.duration_s
+        home = WayHome(is_home, state, whole.reason, round(miss, 3), round(length, 3), round(duration, 3))
+        ending = "touched something, and ended" if whole.contacts > out.contacts else self._ending(state)
+        verdict = (
+            f"{out.verdict}; then it {'came home' if is_home else ending}, {metres(miss)} from its start"
+        )
+        return replace(
+            out,
+            success=out.success and is_home,
+            contacts=whole.contacts,
+            min_clearance_m=whole.min_clearance_m,
+            verdict=f"failed on the way home: {verdict}" if out.success and not is_home else verdict,
+            home=home,
+        )
+
+    def _of_leg(self, state: str, reason: str) -> Result:
         world, path, end = self.world, np.array(self.places), self.places[-1]
         target, below = self._aim()
         clearance = min(world.bodies.distance(path).min(), self._nearest_walker) - world.robot.radius
@@ -176,8 +229,8 @@ class Score:
 
     @property
     def target(self) -> complex:
-        """Where it should have ended."""
-        return self._aim()[0]
+        """Where the way out should have ended."""
+        return self._top if self.way_out else self._aim()[0]
 
     def _verdict(self, state: str, success: bool) -> str:
         aim, (target, below) = self.world.aim, self._aim()

@@ -7,12 +7,14 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from launch.actions import LogInfo, TimerAction
 
 from kr_nav.errors import InputError
 from kr_nav.files import shipped
+from kr_nav.files.boundary import boundary_of
 from kr_nav.files.output import output_folder
 from kr_nav.launching import actions as launching
 from kr_nav.launching.actions import DISPOSABLE, Given, ends_the_launch, process
@@ -39,6 +41,7 @@ def generate_launch_description() -> LaunchDescription:
         diameter_unit=("", "Of a stem map whose header gives none"),
         seed=("", "Of the trees, the start and the noise; else the scenario's"),
         params_file=("", f"Laid over the scenario's parameters: {shipped.choice('robot')}"),
+        return_home=("false", "Then drive home, and score both legs"),
         gui=("true", "Show Gazebo's window"),
         rviz=("true", "Show RViz"),
         render_engine=(usual_engine(), "Gazebo's renderer: ogre2 or ogre"),
@@ -85,6 +88,9 @@ def start(given: Given) -> list[Action]:
         given.text("diameter_unit") or None,
     )
     world, parameters = with_parameters(world, given.path("scenario"), given.path("params_file"))
+    boundary_of(parameters)  # so that a bad file starts nothing
+    if given.flag("return_home") and parameters.return_home == "never":
+        parameters = replace(parameters, return_home="always")
     folder = output_folder(given.path("out"), "gazebo", (export.RESULT, *export.FILES, *[BAG] * record))
     file = export.write_world(world, folder)
 

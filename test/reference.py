@@ -27,7 +27,7 @@ def table(cls, prefix=""):
 def _default(value):
     if value is dataclasses.MISSING:
         return "required"
-    if value is None or value == ():
+    if value is None or value in ((), ""):
         return "unset"
     if isinstance(value, tuple):
         return f"[{', '.join(map(_default, value))}]"

@@ -33,7 +33,7 @@ from kr_nav.sim.world import build_world
 LIDARS = "plane", "rings16", "livox"
 FAR, FAR_MISS = 500.0, 1.0  # m up the volcano after which it is called home; and by which it may miss that
 AWAY, LEAST_MISS = 100.0, 0.3  # m to a goal by latitude; and that it may miss by with RTK
-FLANK = 29.0  # m from the summit at which it starts, below a pond
+FLANK = 22.0  # m from the summit at which it starts, below a pond
 
 
 class Run(NamedTuple):

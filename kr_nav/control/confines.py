@@ -10,7 +10,7 @@ from kr_nav.control.decision import Motion, State
 from kr_nav.control.law import BOUNDARY_ID
 from kr_nav.inputs import Inputs
 from kr_nav.objectives.estimate import Estimate
-from kr_nav.objectives.goal import on_earth
+from kr_nav.objectives.locator import Locator
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.polygons import Ring
 from kr_nav.safety.boundary import NO_FIX, Boundary
@@ -20,7 +20,7 @@ PATIENCE = 3.0  # s for which it waits before it believes that, since a fix may 
 
 class Confines:
     def __init__(self, inputs: Inputs) -> None:
-        self.inputs, self._waited = inputs, 0.0
+        self.inputs, self._locator, self._waited = inputs, Locator(inputs), 0.0
         self._boundary: Boundary | None = None
 
     def keep_within(self, rings: Sequence[Ring]) -> None:
@@ -29,7 +29,7 @@ class Confines:
 
     def shapes(self) -> Ellipses:
         """In the track frame."""
-        if self._boundary is None or (here := on_earth(self.inputs)) is None:
+        if self._boundary is None or (here := self._locator.locate()) is None:
             return Ellipses.of()
         centers, margin = self._boundary.discs(here, self.inputs.parameters.robot_radius)
         return Ellipses.of(centers, margin).numbered(np.full(len(centers), BOUNDARY_ID))
@@ -42,7 +42,7 @@ class Confines:
                 if self.inputs.parameters.boundary
                 else None
             )
-        if (here := on_earth(self.inputs)) is None:
+        if (here := self._locator.locate()) is None:
             return Motion(State.WAITING, NO_FIX)
         complaint = self._boundary.complaint(here, self.inputs.parameters)
         if not complaint and here.frame and estimate.is_placed:

@@ -33,8 +33,11 @@ class Whereabouts(NamedTuple):
         return BEARING * self.error
 
 
-def whereabouts(gps: Gps, fix: Fix | None, estimator: Estimator) -> Whereabouts | None:
-    """`fix` is the latest, if that is fresh. Once north is known, the pose carries on without one."""
+def whereabouts(gps: Gps, fix: Fix | None, estimator: Estimator, turn: complex) -> Whereabouts | None:
+    """`fix` is the latest, if that is fresh. Once north is known, the pose carries on without one.
+
+    Until then `turn` stands in for north, as a `Compass` gives it.
+    """
     aiding, kalman, pose = estimator.gps, estimator.kalman, estimator.pose
     if gps._origin is None or aiding._datum is None:
         return None
@@ -44,7 +47,8 @@ def whereabouts(gps: Gps, fix: Fix | None, estimator: Estimator) -> Whereabouts 
         if fix is None or not abs(fix.latitude) + abs(fix.longitude) < math.inf:
             return None
         place = complex(east_north(origin, complex(fix.longitude, fix.latitude)))
-        return Whereabouts(origin, place, error, error, None)
+        frame = Pose(estimator.track.pose.position - place * turn.conjugate(), -cmath.phase(turn))
+        return Whereabouts(origin, place, error, error, frame if turn else None)
     chord, north = pose.position - kalman.vector(DATUM) - kalman.vector(FIRST_WANDER), kalman.state[NORTH]
     rows = np.zeros((2, SIZE))
     rows[:, PLACE], rows[:, NORTH] = np.eye(2), pair(1j * chord)

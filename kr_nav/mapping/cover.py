@@ -78,13 +78,15 @@ def _bar(raster: Array, centers: Array, radius: float) -> None:
 
 
 def _of_cloud(sweep: Sweep) -> tuple[Array, Array]:
-    """The worst of the four fine cells about each middle."""
+    """The worst of the four fine cells about each middle. It is drivable only if all of them are."""
     places = lattice(sweep.pose.position, (len(sweep.cover) / 2 - 2 * window.ADRIFT) * window.CELL, CELL)
     fine = (sweep.pose.to_local(places) - sweep.cover_corner) / sweep.cover_axis / window.CELL
     rows, columns = (
         np.clip(np.rint(part).astype(int), 1, len(sweep.cover) - 1) for part in (fine.real, fine.imag)
     )
-    return places, np.max([sweep.cover[rows - i, columns - j] for i in (0, 1) for j in (0, 1)], axis=0)
+    fours = np.array([sweep.cover[rows - i, columns - j] for i in (0, 1) for j in (0, 1)])
+    worst = fours.max(axis=0)
+    return places, np.where(worst == Cover.DRIVABLE, fours.min(axis=0), worst)
 
 
 def _of_scan(sweep: Sweep) -> tuple[Array, Array]:

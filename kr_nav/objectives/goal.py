@@ -7,14 +7,14 @@ import math
 from dataclasses import replace
 
 from kr_nav.inputs import Inputs
-from kr_nav.localization.earth import Whereabouts, whereabouts
+from kr_nav.localization.earth import Whereabouts
 from kr_nav.objectives.estimate import Estimate, Waypoint
+from kr_nav.objectives.locator import Locator
 from kr_nav.sensing.goals import GpsGoal
 from kr_nav.sensing.readings import Fix, Odometry
 
 STANDSTILL = 0.2  # s, once the base has obeyed, for the odometry and the lidar to show where it stopped
 NOTABLE = 1.0  # m of doubt in the position that an arrival owns up to
-FIX_TIMEOUT = 2.0  # s
 FARTHEST = 20_000.0  # m; a goal beyond is a mistake
 BASELINES, SHORTEST = 3.0, 3.0  # times the least way that could show north, and m, that it drives for that
 TRIES = 3  # ways that it sets out on for that, evenly spread
@@ -29,18 +29,13 @@ def towards(inputs: Inputs, place: complex, doubt: float) -> Estimate:
     return Estimate(f0, -2 * offset, f0, offset, is_placed=True, remark=remark, settling=settling)
 
 
-def on_earth(inputs: Inputs) -> Whereabouts | None:
-    is_stale = inputs.problems([Fix.topic], inputs.streams.now, FIX_TIMEOUT)
-    return whereabouts(inputs.gps, None if is_stale else inputs.fix, inputs.ego.estimator)
-
-
 class Target:
     """The goal is fixed to the ground when it comes, so wheels that slip afterwards do not carry it along."""
 
     topic = Odometry.topic
 
     def __init__(self, inputs: Inputs) -> None:
-        self.inputs = inputs
+        self.inputs, self._locator = inputs, Locator(inputs)
         self.begin()
 
     def begin(self) -> None:
@@ -55,11 +50,10 @@ class Target:
         return replace(towards(inputs, goals.place, inputs.ego.estimator.doubt), facing=goals.facing)
 
     def _by_gps(self, goal: GpsGoal) -> Estimate | str:
-        inputs, here = self.inputs, on_earth(self.inputs)
-        lost = inputs.problems([Fix.topic], inputs.streams.now, FIX_TIMEOUT)
+        inputs, here, lost = self.inputs, self._locator.locate(), self._locator.outage
         # The pose bridges a gap under the canopy, for as long as it is nearly as good as a fix.
         if here is None or (lost and here.doubt > here.error + NOTABLE):
-            why = lost[0] if lost else f"{Fix.topic}: it has no latitude and longitude"
+            why = lost or f"{Fix.topic}: it has no latitude and longitude"
             return f"{why} (a goal by latitude needs a fix)"
         place = complex(here.of(goal.position))
         if (distance := abs(place - here.place)) > FARTHEST:

@@ -38,8 +38,8 @@ class Boundary:
             return f"it is {_distance(self._region.distance(here.place))} outside the boundary"
         depth = np.abs(self._rim - here.place).min(initial=math.inf)
         if here.frame is None:  # it cannot steer clear yet, so it must be able to stop
-            if depth < KEPT * here.doubt + stopping.reach(parameters):
-                needed = KEPT * here.doubt + stopping.reach(parameters) + here.baseline
+            if depth < STOPPED * here.doubt + stopping.reach(parameters):
+                needed = KEPT * here.doubt + stopping.reach(parameters) + here.baseline / 2
                 return (
                     f"the boundary is {depth:.1f} m off, too near to find north with a position in doubt by"
                     f" {here.doubt:.2g} m; start {math.ceil(needed)} m inside it"

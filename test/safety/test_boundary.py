@@ -51,7 +51,7 @@ def test_a_summit_outside_it_is_no_arrival(tmp_path):
         ([box(-2 - 2j, 2 + 2j)], 0.02, "m outside the boundary"),
         ([FIELD, box(-9 - 1j, -7 + 1j)], 0.02, "m outside the boundary"),
         ([[corner[::-1] for corner in FIELD]], 0.02, "swapped"),
-        ([FIELD, POND], 1.5, "in doubt by"),
+        ([FIELD, POND], 2.0, "in doubt by"),
     ],
 )
 def test_it_does_not_start_outside_it_or_too_near_for_its_doubt(tmp_path, rings, sigma, words):

@@ -32,7 +32,7 @@ def labels(said):
 def stamped(kind, said):
     message, stamp = kind(), said.header.stamp
     message.header.stamp.sec, message.header.stamp.nanosec = stamp.sec, stamp.nsec
-    message.header.frame_id = labels(said)["frame_id"]
+    message.header.frame_id = labels(said).get("frame_id") or said.frame_id  # a fix has a field for it
     return message
 
 

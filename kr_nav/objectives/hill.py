@@ -16,7 +16,8 @@ PLATEAU, FADE = 6.0, 4  # m of level ground after which half its patience is gon
 LEAST_RISE = 0.05  # m gained that show a hill, on smooth ground
 SMOOTHING = 0.1  # share of each reading in the smoothed tilt: half a second's worth
 NEAR_TOP = 2.0  # arrival tolerances from an apparent top, within which it looks for better
-HALTED, SHORT = 0.4, 4.0  # s at rest, and m from a top, as when an obstacle stands on it
+HALTED = Estimate.settling + 0.2  # s at rest; a robot that has only levelled its IMU drives on sooner
+SHORT = 4.0  # m from a top at which it may so halt, as when an obstacle stands on it
 CREEP, SWIVEL = 0.05, 0.15  # m/s and rad/s that are rest
 LEVELLED = 0.002  # doubt in the IMU's mounting, once it has been measured
 

@@ -34,7 +34,9 @@ ALLOWED = {
     "sim": FLOOR | CORE | {"files", "scipy", "mujoco"},
     "sim/ros": FLOOR | CORE | {"files", "sim", "nodes", "ROS"},
     "report": FLOOR | CORE | {"sim", "PIL"},
-    "replay": FLOOR | CORE | {"files", "sim", "report", "rosbags", "backports", "compression"},
+    "replay": FLOOR
+    | CORE
+    | {"files", "sim", "report", "scipy", "yaml", "rosbags", "backports", "compression"},
     "experiments": FLOOR | {"theory", "files", "matplotlib", "rich"},
     "cli": FLOOR | CORE | TOOLS | {"nodes", "rich"},
 }

@@ -55,7 +55,13 @@ class Replay:
         self.first_odometry = next(self._read(["odom"], self.start, self.stop), None)
         self._standing_goal = self._earlier_goal()
 
-    def run(self, tables: Tables, on_progress: Callable[[float], None] = lambda share: None) -> None:
+    def run(
+        self,
+        tables: Tables,
+        on_progress: Callable[[float], None] = lambda share: None,
+        on_reading: Callable[[Reading, float], None] = lambda reading, now: None,
+    ) -> None:
+        """`on_reading` is shown each that the core could use, once it has."""
         player, journal = Player(self.journal, tables.add_step), self.journal
         roles = {
             topic: role for role, topic in self.topics.items() if role not in ("tf_static", "parameters")
@@ -73,17 +79,18 @@ class Replay:
                 twist = getattr(content, "twist", content)
                 journal.take_command(twist.linear.x, twist.angular.z, now)
             elif role not in LIDARS:
-                self._take(kind.of(content), now)
-            elif self._can_place(time, now) and journal.take(kind.of(content), now):
+                if self._take(reading := kind.of(content), now):
+                    on_reading(reading, now)
+            elif self._can_place(time, now) and journal.take(reading := kind.of(content), now):
                 tables.add_detections(self.scans - 1, journal.detections)
+                on_reading(reading, now)
             if count % 256 == 0:
                 on_progress((time - self.start) / (self.stop - self.start))
         player.finish()
         tables.add_obstacles(journal.known)
 
-    def _take(self, reading: Reading, now: float) -> None:
-        inputs = self.journal.inputs
-        self.journal.take(reading, now)
+    def _take(self, reading: Reading, now: float) -> bool:
+        inputs, is_used = self.journal.inputs, self.journal.take(reading, now)
         if isinstance(reading, Goal):
             self._standing_goal = None
         goal = self._standing_goal
@@ -94,6 +101,7 @@ class Replay:
             and not self.journal.take(goal, now)
         ):
             self._standing_goal = None
+        return is_used
 
     def _can_place(self, time: int, now: float) -> bool:
         """A scan from before the odometry began would land at the origin, wherever the robot stood."""

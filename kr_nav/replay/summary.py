@@ -20,6 +20,15 @@ _WITHOUT = {
 
 
 @dataclass(frozen=True)
+class Mapped:
+    """What `--scenario` wrote."""
+
+    stems: int
+    end: tuple[float, float]  # of the recorded robot, in the scenario's coordinates
+    geojson: bool
+
+
+@dataclass(frozen=True)
 class Summary:
     scans: int  # messages read
     duration_s: float
@@ -38,6 +47,7 @@ class Summary:
     max_angular_difference: float | None  # rad/s
     notes: list[str]
     discarded: float | None  # mean share of the lidar's returns
+    scenario: Mapped | None = None
 
     @classmethod
     def of(cls, replay: Replay) -> Summary:
@@ -88,6 +98,8 @@ class Summary:
         if self.max_linear_difference is not None:
             gap = f"{self.max_linear_difference:.3g} m/s, {self.max_angular_difference:.3g} rad/s"
             facts["Largest gap to the recorded commands"] = gap
+        if self.scenario:
+            facts["Stems mapped"] = f"{self.scenario.stems:,}"
         return facts
 
     def to_text(self) -> str:

@@ -10,14 +10,15 @@ from kr_nav.sensing.gps import Antenna
 from kr_nav.sensing.readings import Fix
 
 MEMORY = 120.0  # s between fixes whose errors count as independent
-KNOWN = 0.35  # rad of doubt in north, under which a map is turned to it
+KNOWN = 0.2  # rad of doubt in north, under which a map is turned to it
 
 
 class Georeference:
     """The rigid motion that best lays the track on the fixes, each weighted by its stated variance."""
 
     def __init__(self) -> None:
-        self.origin: Fix | None = None  # from which east and north are counted
+        self.origin: Fix | None = None  # the first
+        self.origin_position = 0j  # its metres east and north, as `frame` counts them
         self.count = 0
         self._first = 0j  # place, from which the others are summed, since odometry may count in millions
         self._span = self._weight = self._squares = 0.0
@@ -27,7 +28,7 @@ class Georeference:
         if antenna.position is None:
             return
         if self.origin is None:
-            self.origin, self._first = fix, antenna.place
+            self.origin, self.origin_position, self._first = fix, antenna.position, antenna.place
         place, weight = antenna.place - self._first, antenna.sigma**-2
         self.count += 1
         self._span = abs(fix.stamp - self.origin.stamp)
@@ -39,7 +40,7 @@ class Georeference:
 
     @property
     def frame(self) -> Pose:
-        """The track frame, in metres east and north of `origin`."""
+        """The track frame, in metres east and north of the run's first fix."""
         place, position = self._places / self._weight, self._positions / self._weight
         yaw = cmath.phase(self._products / self._weight - position * place.conjugate())
         return Pose(position - (place + self._first) * cmath.rect(1.0, yaw), yaw)

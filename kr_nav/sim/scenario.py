@@ -58,7 +58,7 @@ class Trees:
     clearing: float = setting(
         1.5, "Radius about the summit left free of seeded things", "m", low=0, high=1000
     )
-    stand: str | None = setting(None, "CSV stem map, in place of seeded trees")
+    stand: str | None = setting(None, "CSV or GeoJSON stem map, in place of seeded trees")
     summit: Numbers | None = _point(
         None, "The point of the stem map laid on a dome's summit. Unset: its middle"
     )
@@ -186,6 +186,10 @@ class Scenario:
     goal: Numbers | None = _point(None, "Sent on `goal_pose`, and scored in place of the summit")
     walkers: int = setting(
         0, "People who cross the way at 1 m/s, and wait if the robot is in theirs", low=0, high=50
+    )
+    approximate: bool = setting(
+        False,
+        "Gazebo leaves out the grass and the sensors' habits that it lacks, and says so; else it refuses",
     )
     terrain: Terrain = Terrain()
     trees: Trees = Trees()

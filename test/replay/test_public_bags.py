@@ -1,14 +1,18 @@
 """Real recordings, through the whole command."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from bags import entry, replay, replay_entries
 
 from kr_nav.cli.main import main
+from kr_nav.geometry import unit
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.readings import Scan
+from kr_nav.sim.climb import LocalClimb
+from kr_nav.sim.world import load_world
 
 
 @pytest.mark.parametrize(
@@ -55,12 +59,34 @@ def test_the_huskys_fused_height_does_not_follow_the_fall_of_its_gps(data, tmp_p
     assert np.nanmax(np.abs(fused[1400:] - fused[:-1400])) < 70 * math.tan(math.radians(3))
 
 
-def test_95_percent_of_victoria_parks_trunks_are_detected(data, tmp_path):
+@pytest.fixture(scope="module")
+def victoria(data, tmp_path_factory):
     park = dict(np.load(data / "scans" / "victoria_park.npz"))
     angles, ranges = park["angles_rad"], park["ranges_cm"] / 100
     step = float(angles[1] - angles[0])
     scans = [Scan(1 + t, row, angles[0], step, 0.0, 80.0) for t, row in zip(park["scan_t_s"], ranges)]
-    result = replay_entries(tmp_path, [entry(scan.stamp, scan) for scan in scans])
+    entries = [entry(scan.stamp, scan) for scan in scans]
+    return park, step, replay_entries(tmp_path_factory.mktemp("victoria"), entries, "--scenario")
+
+
+def test_victoria_park_becomes_a_stem_map_that_the_robot_drives_through(victoria):
+    park, _, result = victoria
+    world = load_world(result.folder / "scenario.yaml")
+    stems, start = world.bodies.trunks.center, world.start
+    first = (park["tree_scan_index"] == 0) & (park["tree_range_m"] < 30)
+    trunks = start.to_world(park["tree_range_m"][first] * np.exp(1j * park["tree_bearing_rad"][first]))
+    assert len(trunks) > 2 and np.abs(trunks[:, None] - stems).min(axis=1).max() < 0.5
+    # The car passed these three times, so a loop that was not closed would double them.
+    assert (np.abs(trunks[:, None] - stems) < 2).sum() == len(trunks)
+    assert (
+        LocalClimb(replace(world, goal=complex(trunks[0] + 2 * unit(trunks[0] - start.position))))
+        .run()
+        .success
+    )
+
+
+def test_95_percent_of_victoria_parks_trunks_are_detected(victoria):
+    park, step, result = victoria
     numbers, centers = result.column("detections", "scan"), result.centers("detections")
     distance = park["tree_range_m"]
     wanted = (distance <= 10) & (park["tree_diameter_m"] >= 3 * step * distance)

@@ -33,18 +33,22 @@ FOLLOWED = {
 
 def check_world(world: World, source: Path | None) -> None:
     """Refuse a scenario that Gazebo would make a different one."""
-    scenario, usual = world.scenario, Scenario()
+    scenario = world.scenario
     if scenario.walkers:
         raise InputError(f"{source}: Gazebo's world has no walkers; set walkers to 0, or use kr-nav hill")
-    lacking = ["grass"] * bool(scenario.grass)
+    if (lacking := _lacking(scenario)) and not scenario.approximate:
+        raise InputError(
+            f"{source}: Gazebo cannot simulate {', '.join(lacking)}; remove that, or use kr-nav hill"
+        )
+
+
+def _lacking(scenario: Scenario) -> list[str]:
+    lacking, usual = ["grass"] * bool(scenario.grass), Scenario()
     for section, followed in FOLLOWED.items():
         given, default = getattr(scenario, section), getattr(usual, section)
         names = [field.name for field in fields(given) if field.name not in followed]
         lacking += [f"{section}.{name}" for name in names if getattr(given, name) != getattr(default, name)]
-    if lacking:
-        raise InputError(
-            f"{source}: Gazebo cannot simulate {', '.join(lacking)}; remove that, or use kr-nav hill"
-        )
+    return lacking
 
 
 def differences(world: World) -> list[str]:
@@ -53,6 +57,7 @@ def differences(world: World) -> list[str]:
     (beams, rows), size = grid(scenario.lidar), ground.high - ground.low
     left_out = len(world.bodies.trunks) - len(ground.bodies.trunks)
     notes = {
+        f"nothing is made of {', '.join(_lacking(scenario))}": _lacking(scenario),
         "noise.tilt reaches the accelerometer only; the IMU's orientation has no noise": noise.tilt,
         "noise.gps is drawn afresh for each fix, and does not wander": noise.gps
         and scenario.gps.receiver == "ordinary",

@@ -238,7 +238,8 @@ class Score:
         if success:
             return f"arrived successfully, {metres(abs(offset))} from the {aim}"
         if self.is_there():
-            where = f"at the {aim}"
+            is_on_it = abs(offset) <= self.world.scenario.tolerance
+            where = f"at the {aim}" if is_on_it else f"{metres(abs(offset))} from the {aim}"
         elif aim == "summit" and below >= 0.05:
             where = f"{metres(below)} below the summit, which lies {way(offset)}"
         else:

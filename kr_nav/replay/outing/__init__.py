@@ -1,0 +1,1 @@
+"""The outing that a bag shows, as a scenario and as map data."""

@@ -7,9 +7,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from kr_nav.errors import InputError
+from kr_nav.files.boundary import boundary_of
 from kr_nav.files.parameter_file import read_parameters, recorded_parameters
 from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
+from kr_nav.polygons import Ring
 from kr_nav.replay.bag import Bag, Message
 from kr_nav.replay.player import BILLION, Player
 from kr_nav.replay.tables import Tables
@@ -51,6 +53,7 @@ class Replay:
         inputs = Inputs(self.parameters, self.transforms.lookup)
         can_fuse = {"odom", "gps" if self.parameters.slope_from == "gps" else "imu"} <= self.topics.keys()
         self.journal = Journal(inputs, from_nanoseconds(bag.start), can_fuse)
+        self.journal.controller.confines.keep_within(self._boundary())
         self.scans = self.unplaced = 0
         self.first_odometry = next(self._read(["odom"], self.start, self.stop), None)
         self._standing_goal = self._earlier_goal()
@@ -129,6 +132,14 @@ class Replay:
             parameters, refused = recorded_parameters(text.data, recorded.topic.name)
             self.remarks += [f"A recorded parameter is left out. {why}" for why in refused]
         return parameters if self.options.goal is None else replace(parameters, objective="goal")
+
+    def _boundary(self) -> list[Ring]:
+        """A recording names a file on the robot, which this computer may lack."""
+        try:
+            return boundary_of(self.parameters)
+        except InputError as error:
+            self.remarks.append(f"The boundary is left out; --set boundary=FILE would give it. {error}.")
+            return []
 
     def _choose_lidar(self) -> None:
         """The one that an option names, else the one that the parameters name, else the one that is there."""

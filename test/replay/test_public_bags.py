@@ -8,6 +8,7 @@ import pytest
 from bags import entry, replay, replay_entries
 
 from kr_nav.cli.main import main
+from kr_nav.files.stem_map import read_stems
 from kr_nav.geometry import unit
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.readings import Scan
@@ -48,6 +49,15 @@ def test_each_pillar_within_c_is_one_obstacle_of_the_right_place_and_size(data, 
         near = np.abs(centers - pillar) < 0.3
         assert centers[near] == pytest.approx([pillar], abs=0.03)
         assert sizes[near][0] == pytest.approx([0.15, 0.15], abs=0.02)
+
+
+def test_the_pillars_of_a_short_bag_become_a_stem_map(data, tmp_path):
+    start = replay(data / "bags" / "tb3_gazebo", tmp_path, "--scenario").centers("commands")[5]
+    places, radii = read_stems(tmp_path / "stems.csv")
+    pillars = np.array([complex(x, y) for x in (-1.1, 0, 1.1) for y in (-1.1, 0, 1.1)])
+    assert len(places) >= 8  # the ninth is half hidden
+    assert np.abs(pillars[:, None] - places - start).min(axis=0).max() < 0.05
+    assert radii == pytest.approx(0.15, abs=0.015)
 
 
 def test_the_huskys_fused_height_does_not_follow_the_fall_of_its_gps(data, tmp_path):

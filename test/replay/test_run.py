@@ -1,3 +1,4 @@
+import json
 import math
 from dataclasses import replace
 
@@ -196,3 +197,13 @@ def test_clouds_are_used_unasked_only_where_there_is_no_scan(tmp_path):
         result = replay(bag, tmp_path / str(index), *options)
         assert (list(result.summary["topics"]), result.summary["scans"]) == ([topic], scans)
         assert result.centers("detections")[-1] == pytest.approx(trunk, abs=0.05)
+
+
+def test_a_boundary_is_heeded_and_one_that_is_not_on_this_computer_is_noted(tmp_path):
+    square = [[[7, 46], [7.01, 46], [7.01, 46.01], [7, 46.01], [7, 46]]]
+    (tmp_path / "plot.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": square}))
+    bag = write_bag(tmp_path / "bag", drive(1))
+    kept = replay(bag, tmp_path / "a", "--set", f"boundary={tmp_path / 'plot.geojson'}")
+    assert "the boundary cannot be kept without a fix" in kept.summary["reason"]
+    lost = replay(bag, tmp_path / "b", "--set", "boundary=absent.geojson")
+    assert lost.summary["state"] == "driving" and "The boundary is left out" in lost.notes

@@ -20,6 +20,10 @@ from kr_nav.sensing.sweep import Cover, Stance, Sweep, level
 
 STRIDE, TURN = 0.25, 0.25  # m and rad between keyframes
 FIRSTS = 4  # sweeps that are all kept, since the whole map hangs on the start
+FEW, PAUSE = (
+    30,
+    0.4,
+)  # keyframes under which one is kept every so many seconds, so that a short bag has enough
 FAR = 50.0  # m within which trunks are fitted, where nothing else shows how the robot moved
 GROUND_CELL = 1.0  # m between the returns of one sweep that are kept as ground
 
@@ -36,6 +40,7 @@ class Keyframe:
     lever: complex  # the sum of the steps since then, each in the robot frame
     circles: Ellipses  # that the robot fitted
     origin: complex  # of the lidar
+    eye: float  # its height
     spacing: float  # rad between its beams
     ends: Array  # of the beams that met something, or nothing in all their range
     heights: Array  # of those ends; NaN for a cloud, whose hits are known not to be ground
@@ -77,7 +82,7 @@ class Logbook:
         step = sweep.pose.position - last.pose.position
         self._rise += dot(last.slope * last.pose.heading + sweep.slope * sweep.pose.heading, step) / 2
         self._lever += step * (last.pose.heading + sweep.pose.heading).conjugate() / 2
-        if self._is_due(sweep) and not sweep.is_skewed:
+        if self._is_due(sweep, now) and not sweep.is_skewed:
             self._keep(sweep, now)
 
     def finish(self, now: float) -> None:
@@ -93,8 +98,10 @@ class Logbook:
         is_aboard = np.abs(sweep.points - sweep.origin) < ABOARD
         return replace(sweep, hit=sweep.hit & ~is_aboard, known=sweep.known & ~is_aboard)
 
-    def _is_due(self, sweep: Sweep) -> bool:
+    def _is_due(self, sweep: Sweep, now: float) -> bool:
         if len(self._kept) < FIRSTS or not self.has_odometry:
+            return True
+        if len(self._kept) < FEW and now - self._kept[-1].time >= PAUSE:
             return True
         move = self._kept[-1].pose.inverse() @ sweep.pose
         return abs(move.position) >= STRIDE or abs(move.yaw) >= TURN
@@ -118,6 +125,7 @@ class Logbook:
             self._lever,
             found[(found.a == found.b) & (found.weight > 0)].moved(sweep.odometry.inverse()),
             sweep.origin,
+            sweep.above_ground()[0],
             sweep.spacing,
             sweep.points[beams].astype(np.complex64),
             heights[beams].astype(np.float32),

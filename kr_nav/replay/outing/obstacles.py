@@ -19,9 +19,9 @@ from kr_nav.sim.world.bodies import Walls
 CELL, DROP_CELL = 0.1, 0.2  # m
 FEWEST, ODDS = 4, 2  # keyframes that must show a cell; and times as many as see through it
 BARK = 0.15  # m from a stem within which a return is of that
-LOWEST = 0.15  # m above the ground, of a 2-D lidar's return from an obstacle
+LOWEST = 1 / 3  # share of a 2-D lidar's height above the ground, under which a return is of the ground
 JOINED = 0.3  # m between cells of one thing
-THIN, BOULDER = 0.3, 3.0  # m: the thickest piece of wall, and the longest thing that is taken for round
+THIN, BOULDER = 0.2, 3.0  # m: the thickest piece of wall, and the longest thing that is taken for round
 DITCH, BRINK = 1.0, 0.4  # m: the width that a drop is given, as far as that leaves this much beside the track
 TRODDEN = 0.15  # m from the track, within which nothing can have stood
 
@@ -38,7 +38,9 @@ def standing(
         near = frame.hit & (np.abs(frame.ends - frame.origin) < REACH)
         places = pose.to_world(frame.ends[near])
         if ground:
-            places = places[~(ground.track[index] + frame.heights[near] - ground.at(places) < LOWEST)]
+            places = places[
+                ~(ground.track[index] + frame.heights[near] - ground.at(places) < LOWEST * frame.eye)
+            ]
         seen.append(places)
     places, counts = _cells(seen, CELL)
     if len(stems) and len(places):

@@ -54,7 +54,7 @@ def map_stems(keyframes: Sequence[Keyframe], has_odometry: bool) -> tuple[list[P
 
 
 def _steady(keyframes: Sequence[Keyframe]) -> list[Keyframe]:
-    """Any error in a sweep's timing twists it in a fast turn, and the map would creep round with the robot."""
+    """In a fast turn any error in timing twists a sweep, and the map would creep round with the robot."""
     times, yaws = np.array([[keyframe.time, keyframe.pose.yaw] for keyframe in keyframes]).T
     is_fast = np.abs(np.diff(yaws)) > FAST * np.diff(times)
     is_fast = np.append(is_fast, False) | np.append(False, is_fast)

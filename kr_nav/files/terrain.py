@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -42,13 +41,15 @@ def _read(path: Path, cell: float, omissions: Omissions) -> tuple[Survey, bool]:
     try:
         return _read_text(path, cell, omissions)
     except InputError as error:
-        is_binary = isinstance(error, NotText) or path.is_dir()
-        # Raw heights may pass for text, so GDAL is asked in any case, if it is there.
-        if (is_binary or (path.is_file() and find_spec("rasterio"))) and (
-            survey := rasters.read_raster(path, cell)
-        ):
-            return survey, False
-        raise (InputError(f"{path}: this is no terrain file; {_FORMATS}") if is_binary else error) from None
+        if isinstance(error, NotText) or path.is_dir():
+            if survey := rasters.read_raster(path, cell):
+                return survey, False
+            raise InputError(f"{path}: this is no terrain file; {_FORMATS}") from None
+        # Raw heights may pass for text. If GDAL cannot read it either, the fault in the text is the news.
+        with suppress(InputError, ImportError):
+            if path.is_file() and (survey := rasters.read_raster(path, cell)):
+                return survey, False
+        raise
 
 
 def _read_text(path: Path, cell: float, omissions: Omissions) -> tuple[Survey, bool]:

@@ -133,7 +133,7 @@ class Truth:
         inner, gap = slice(SAMPLES // 16, -SAMPLES // 16), LABEL_GAP * self.side
         lattice, field = lattice[inner, inner], field[inner, inner] / step
         places, levels = map(np.concatenate, zip(_crossings(lattice, field), _crossings(lattice.T, field.T)))
-        is_free = np.abs(places[:, None] - shown[:: len(shown) // 200 + 1]).min(axis=1) > gap / 3
+        is_free = np.abs(places[:, None] - shown[:: -(len(shown) // 200 + 1)]).min(axis=1) > gap / 3
         while is_free.any():
             for level in np.unique(levels[is_free])[::-1]:
                 for index in np.flatnonzero(is_free & (levels == level))[:1]:

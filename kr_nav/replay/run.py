@@ -50,10 +50,11 @@ class Replay:
             window = f"no sensor message in that window; the bag lasts {(bag.end - bag.start) / 1e9:.1f} s"
             raise InputError(next(iter(bag.losses.values()), f"{bag.path}: {window}"))
         self.transforms = self._early_transforms()
+        boundary = self._boundary()
         inputs = Inputs(self.parameters, self.transforms.lookup)
         can_fuse = {"odom", "gps" if self.parameters.slope_from == "gps" else "imu"} <= self.topics.keys()
         self.journal = Journal(inputs, from_nanoseconds(bag.start), can_fuse)
-        self.journal.controller.confines.keep_within(self._boundary())
+        self.journal.controller.confines.keep_within(boundary)
         self.scans = self.unplaced = 0
         self.first_odometry = next(self._read(["odom"], self.start, self.stop), None)
         self._standing_goal = self._earlier_goal()
@@ -139,6 +140,7 @@ class Replay:
             return boundary_of(self.parameters)
         except InputError as error:
             self.remarks.append(f"The boundary is left out; --set boundary=FILE would give it. {error}.")
+            self.parameters = replace(self.parameters, boundary="")
             return []
 
     def _choose_lidar(self) -> None:

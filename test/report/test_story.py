@@ -23,7 +23,8 @@ def page_of(folder, scenario):
 
 def test_each_change_of_reason_is_an_event_and_the_truth_is_plotted(tmp_path):
     hill = (
-        "{terrain: {height: 2, radii: [8, 8]}, trees: {density: 0}, start: {position: [-3, 0], heading: 0}}"
+        "{terrain: {height: 2, radii: [8, 8]}, trees: {density: 0}, start: {position: [-3, 0], heading: 0},"
+        " parameters: {max_search: 0}}"
     )
     page = page_of(tmp_path, hill)
     told = " ".join(text for kind, text, *_ in page["events"] if kind == "driving")

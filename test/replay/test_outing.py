@@ -73,6 +73,7 @@ def test_the_sensors_and_the_parameters_are_the_recorded_ones(outing):
     scenario, lidar = outing.copy.scenario, outing.copy.scenario.lidar
     assert (lidar.model, lidar.beams, lidar.range, lidar.min_range) == ("plane", 500, 9, 0.3)
     assert (lidar.dropped, scenario.noise.gyro_bias) == pytest.approx((0.03, 0.015), rel=0.35)
+    assert scenario.noise.range == pytest.approx(0.01, rel=0.25)
     assert (scenario.gps.receiver, scenario.robot.base, scenario.goal) == ("rtk", "drum", None)
     assert (scenario.parameters.max_linear_speed, scenario.parameters.max_search) == (0.7, 0)
 

@@ -22,6 +22,7 @@ from kr_nav.sim.robot import SkidSteer
 RATES = 5, 8, 10, 20  # Hz, at which the simulated lidar can sweep
 EVERY = 10  # sweeps, of which one is looked at
 EVEN = 0.1  # m between two ranges of one surface
+NEAR, FEW = 4.0, 20  # m within which returns show the noise, and how many of a scan's are kept
 HIGH = math.radians(30)  # above a lidar's horizon, which no ring of a spinning one reaches
 LEG, TURNED, FEWEST = 4, 0.5, 3  # keyframes in a leg; rad that make it a turn; and turns that show the base
 SLIDES = 0.025  # m that a base slips in a radian's turn, above which it is a skid-steer one
@@ -34,7 +35,7 @@ class Equipment:
         self._arrivals: list[float] = []  # of the sweeps
         self._beams: Counter[str] = Counter()
         self._clutter: list[float] = []
-        self._noises: list[float] = []
+        self._jerks: list[float] = []  # fourth differences of ranges
         self._most, self._reach, self._is_high = 0, 0.0, False
 
     def take(self, reading: Reading, now: float) -> None:
@@ -49,15 +50,16 @@ class Equipment:
             self._arrivals.append(now)
 
     def _take_scan(self, scan: Scan) -> None:
-        """Between two like ranges, a gap is a dropped beam, and a third shows the noise."""
+        """Between two like ranges, a gap is a dropped beam, and those between show the noise."""
         with np.errstate(invalid="ignore"):
             is_return = (scan.ranges > max(scan.range_min, LEAST_RANGE)) & (scan.ranges < scan.range_max)
         ranges = np.where(is_return, scan.ranges, np.nan)
         is_between = np.abs(ranges[2:] - ranges[:-2]) < EVEN
         self._beams.update(between=int(is_between.sum()), dropped=int((is_between & ~is_return[1:-1]).sum()))
-        jerks = np.abs(np.diff(ranges, 2)[is_between & is_return[1:-1]])
-        if len(jerks):
-            self._noises.append(1.48 * float(np.median(jerks)) / math.sqrt(6))
+        # Far off, and at the edges, a trunk's own curve is larger than the noise.
+        is_smooth = (np.abs(ranges[4:] - ranges[:-4]) < EVEN) & (ranges[2:-2] < NEAR)
+        jerks = np.abs(np.diff(ranges, 4))[is_smooth]
+        self._jerks += jerks[np.isfinite(jerks)][:FEW].tolist()
         self._most, self._reach = max(self._most, len(ranges)), scan.range_max
 
     def _take_cloud(self, cloud: Cloud) -> None:
@@ -73,8 +75,8 @@ class Equipment:
         imu, bias = self._latest.get(Imu.topic), self.inputs.ego.estimator.kalman.state[BIAS]
         # A mounting error in a seeded direction would only lead the rerun further from the recording.
         noise = {"gyro_bias": _within(bias, -0.2, 0.2), "imu_mount": 0.0}
-        if self._noises:
-            noise["range"] = _within(np.median(self._noises), 0, 0.2)
+        if len(self._jerks) > FEW:
+            noise["range"] = _within(1.48 * np.median(self._jerks) / math.sqrt(70), 0, 0.2)
         keys: dict[str, Any] = {"lidar": self._lidar(), "gps": self._gps(noise), "noise": noise}
         if isinstance(imu, Imu):
             attitude = self.inputs.ego.attitude

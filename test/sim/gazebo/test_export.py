@@ -278,7 +278,7 @@ def test_every_bridged_topic_has_both_ends(sdf, tmp_path):
 def test_rviz_shows_topics_that_the_interface_has():
     view = yaml.safe_load((ROOT / "config" / "kr_nav.rviz").read_text())["Visualization Manager"]
     shown = {d["Topic"]["Value"]: d["Class"].split("/")[1] for d in view["Displays"] if "Topic" in d}
-    assert len(shown) == 5
+    assert len(shown) == 6
     for row in (ROOT / "docs" / "interface.md").read_text().splitlines():
         if row.startswith("| `") and (topic := row.split("`")[1]) in shown:
             display = shown.pop(topic)

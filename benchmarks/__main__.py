@@ -41,6 +41,7 @@ TABLES = (
     "nodes",
     "endurance",
     "replay",
+    "reruns --control",
     "gazebo",
     "gazebo_lidar",
 )

@@ -21,7 +21,8 @@ def round_for(terrain: Terrain, max_descent: float) -> float:
     offsets = places - terrain.spot().place
     is_near = np.abs(offsets) < REACH
     offsets, heights, slopes = offsets[is_near], heights[is_near], slopes[is_near]
-    if np.abs(offsets).max() < SHORTEST:
+    # Among bumps the IMU misses the faint rise along a ridge, whose crest would then pass for a top.
+    if np.abs(offsets).max() < SHORTEST or terrain.filter.roughness.is_bumpy:
         return 0.0
     bumps = terrain.filter.roughness.slope
     rows = np.vstack([terms(offsets) / (HEIGHT + BUMP * bumps), slope_terms(offsets) / (SLOPE + bumps)])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,15 @@ WIDEST = 5.0  # degrees across; numbers that span more are the metres of some si
 #: WGS 84, and the datums that lie within about a metre of it: ETRS89, NAD83 and GDA2020.
 _DEGREES = re.compile(r"CRS:?84h?$|EPSG\D+(\d[\d.]*:)?(4326|4979|4258|4269|7844)$", re.IGNORECASE)
 _EXPORT = "export it in longitude and latitude, as EPSG:4326"
+
+
+def placed(parameters: Parameters, file: Path) -> Parameters:
+    """With `boundary` as an absolute path, since it was written in this file and a node may run elsewhere."""
+    if not parameters.boundary:
+        return parameters
+    return replace(
+        parameters, boundary=str((file.parent / Path(parameters.boundary).expanduser()).absolute())
+    )
 
 
 def boundary_of(parameters: Parameters) -> list[Ring]:

@@ -12,6 +12,7 @@ import yaml
 
 from kr_nav.errors import InputError
 from kr_nav.files import shipped
+from kr_nav.files.boundary import placed
 from kr_nav.files.yaml_file import parse_yaml, read_yaml
 from kr_nav.parameters import Parameters
 from kr_nav.schema import Section, build, unquoted
@@ -38,6 +39,7 @@ def read_parameters(
             )
         for section in sections:
             parameters = build(Parameters, _ours(section), str(path), base=parameters)
+        parameters = placed(parameters, path)
     for override in overrides:
         name, equals, value = override.partition("=")
         if not equals:

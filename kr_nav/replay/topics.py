@@ -31,7 +31,7 @@ ROLES = {
     "points": Role.of(Cloud, "^(?!.*/kr_nav/)"),  # the nodes send their ellipses as clouds
     "odom": Role.of(Odometry),
     "imu": Role.of(Imu),
-    "gps": Role.of(Fix),
+    "gps": Role.of(Fix, "^(?!.*/kr_nav/)"),  # and take goals as fixes
     "goal": Role.of(Goal, "goal"),
     "objective": Role.of(Sample, "kr_nav/objective$"),
     "cmd": Role("cmd_vel", ("geometry_msgs/msg/TwistStamped", "geometry_msgs/msg/Twist"), "cmd|command"),

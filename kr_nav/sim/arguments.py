@@ -24,7 +24,9 @@ def add_scenario_arguments(parser: ArgumentParser) -> None:
         help="surveyed ground in place of the dome: ESRI ASCII, GeoTIFF, LAS, LAZ, x,y,z rows or a CSV grid",
     )  # fmt: skip
     parser.add_argument("--stand", type=Path, metavar="CSV", help="lay this stem map over the hill")
-    parser.add_argument("--diameter-unit", choices=UNITS, help="of a stem map whose header gives none")
+    parser.add_argument(
+        "--diameter-unit", type=str.lower, choices=UNITS, help="of a stem map whose header gives none"
+    )
     parser.add_argument("--seed", type=int, metavar="N", help="seed of the trees, the start and the noise")
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from kr_nav.errors import InputError
 from kr_nav.files import shipped
+from kr_nav.files.boundary import placed
 from kr_nav.files.columns import UNITS
 from kr_nav.files.yaml_file import read_versioned
 from kr_nav.parameters import Parameters
@@ -249,7 +250,9 @@ def load_scenario(
             name and str(path.parent / name) for name in (ground.grid, ground.unseen, trees.stand)
         )
         ground, trees = replace(ground, grid=grid, unseen=unseen), replace(trees, stand=stems)
-        scenario = replace(scenario, terrain=ground, trees=trees)
+        scenario = replace(
+            scenario, terrain=ground, trees=trees, parameters=placed(scenario.parameters, path)
+        )
     if stand is not None:
         scenario = replace(scenario, trees=replace(scenario.trees, stand=str(stand)))
     if diameter_unit is not None:

@@ -5,7 +5,9 @@ import pytest
 
 from kr_nav.errors import InputError
 from kr_nav.files.boundary import read_boundary
+from kr_nav.files.parameter_file import read_parameters
 from kr_nav.polygons import Region
+from kr_nav.sim.scenario import load_scenario
 
 
 def square(x, y, side, *height):
@@ -78,3 +80,13 @@ def test_polygons_are_allowed_and_holes_are_not(tmp_path, document, encoding):
 def test_a_file_that_cannot_be_meant_gets_one_clear_error(tmp_path, document, words):
     with pytest.raises(InputError, match=f"field.geojson.*{words}"):
         read(tmp_path, document)
+
+
+def test_a_relative_path_starts_at_the_file_that_holds_it(tmp_path):
+    (tmp_path / "robot.yaml").write_text("/**: {ros__parameters: {boundary: field.geojson}}")
+    (tmp_path / "hill.yaml").write_text("parameters: {boundary: field.geojson}")
+    for parameters in (
+        read_parameters(tmp_path / "robot.yaml"),
+        load_scenario(tmp_path / "hill.yaml").parameters,
+    ):
+        assert parameters.boundary == str(tmp_path / "field.geojson")

@@ -20,7 +20,7 @@ from bags import (
 )
 
 from kr_nav.replay.recording import blank
-from kr_nav.sensing.readings import Cloud, Goal
+from kr_nav.sensing.readings import Cloud, Fix, Goal
 
 
 def renamed(entries, names):
@@ -68,6 +68,11 @@ def test_a_goal_in_the_map_frame_sent_before_the_window_still_stands(tmp_path):
     result = replay_entries(tmp_path, [*drive(3, topics="scan odom", speed=0), goal, *frames], "--start", 2)
     assert result.summary["objective"] == "goal"
     assert result.column("commands", "f0")[-1] == pytest.approx(25)
+
+
+def test_a_goal_by_latitude_is_not_taken_for_the_robots_own_fix(tmp_path):
+    goal = entry(EPOCH + 0.1, Fix(EPOCH, 0.0, latitude=46.0, longitude=7.0), "/kr_nav/gps_goal")
+    assert "gps" not in replay_entries(tmp_path, [*drive(1), goal]).summary["topics"]
 
 
 def test_the_window_counts_from_the_start_of_the_bag(tmp_path):

@@ -14,7 +14,7 @@ from kr_nav.doctor.findings import FAIL, OK, WARN, Finding, Report
 from kr_nav.doctor.traffic import TWISTS, Input, clock, command, orders, traffic
 from kr_nav.doctor.trial import Trial
 from kr_nav.geometry import tilt_of, up_of
-from kr_nav.objectives.hill_by_gps import POOREST
+from kr_nav.localization.gps_heights import POOREST, too_coarse
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.attitude import GRAVITY
 from kr_nav.sensing.readings import Cloud, Fix, Imu, Odometry, Scan
@@ -64,8 +64,7 @@ def _receiver(trial: Trial, is_needed: bool) -> Iterator[Finding]:
         )
         yield Finding(OK, Fix.topic, f"{quality}, which can show a slope{advice}")
     elif is_needed:
-        cure = "get an RTK fix with its covariance, or fit an IMU"
-        yield Finding(FAIL, Fix.topic, f"{quality}, and slope_from gps needs {POOREST} m; {cure}")
+        yield Finding(FAIL, Fix.topic, too_coarse(sigma, fix))
     else:
         yield Finding(OK, Fix.topic, f"{quality}, too coarse to show a slope")
 

@@ -13,11 +13,12 @@ from dataclasses import replace
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.geometry import Pose, unit
+from kr_nav.geometry import Pose, dot, unit
 from kr_nav.localization.features import features_of
 from kr_nav.localization.filter import LAG, PLACE, POSE, SIZE, Filter, about, pair
 from kr_nav.localization.floor import Floor
 from kr_nav.localization.gps_aiding import GpsAiding
+from kr_nav.localization.gps_heights import GpsHeights
 from kr_nav.localization.lidar_odometry import LidarOdometry
 from kr_nav.localization.reckoning import Reckoning
 from kr_nav.localization.track import Track
@@ -44,6 +45,7 @@ class Estimator:
         self.kalman = Filter(self._correct)
         self.reckoning = Reckoning(self.kalman)
         self.lidar, self.gps = LidarOdometry(self.kalman), GpsAiding(self.kalman)
+        self.heights = GpsHeights()
         self.has_landmarks = False  # enough of them to show how far it drives
         self._floor = Floor()
         self._frame = Pose()  # of the track, in the start frame
@@ -96,6 +98,7 @@ class Estimator:
         if stride.nudge and not self.is_held:
             move = Pose(move.position + stride.nudge, move.yaw)
         self.track.advance(move, stamp)
+        self.heights.climb(dot(slope, move.position))
         self._is_cruising = bool(stride.move) and self.wheels.speed > CRUISING
         if self.reckoning.leg.time > STALEST:
             self.reckoning.settle()
@@ -117,6 +120,7 @@ class Estimator:
         return sweep
 
     def take_fix(self, fix: Antenna, now: float) -> None:
+        self.heights.take(fix, now)
         if fix.position is not None and self.track.history:
             lever = self.track.pose.to_local(fix.place)
             self.reckoning.settle()

@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 
 from kr_nav.inputs import Inputs
+from kr_nav.localization.gps_heights import POOREST, too_coarse
 from kr_nav.objectives.estimate import Estimate
 from kr_nav.objectives.field import Field
 from kr_nav.objectives.seeking import Seeker
 from kr_nav.sensing.gps import Antenna
 from kr_nav.sensing.readings import Fix
 
-POOREST = 0.15  # m of σ in GPS's height, beyond which it cannot show a slope within a few metres
+RECKONING = 3.0  # times POOREST that the wheels' own errors may add to the wander that is seen
 
 
 class HillByGps:
@@ -29,11 +30,11 @@ class HillByGps:
     def estimate(self, dt: float) -> Estimate | str:
         inputs, fix, field = self.inputs, self.inputs.antenna, self._seeker.field
         assert fix is not None
-        if (sigma := fix.height_sigma) > POOREST:
-            return (
-                f"{self.topic}: its heights are good to {sigma:.2g} m, and slope_from gps needs {POOREST} m;"
-                " get an RTK fix with its covariance, or fit an IMU"
-            )
+        # With no IMU nothing can test the heights, but they are never better than the places, which can be.
+        receiver = inputs.ego.estimator.gps.receiver
+        wander = receiver.seen if receiver.is_tested and receiver.seen > RECKONING * POOREST else 0.0
+        if (sigma := max(fix.height_sigma, wander)) > POOREST:
+            return f"{self.topic}: {too_coarse(sigma, fix)}"
         self._datum = fix.altitude if self._datum is None else self._datum
         height = fix.altitude - self._datum
         if fix is not self._fix:

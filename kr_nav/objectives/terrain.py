@@ -96,8 +96,7 @@ class Terrain:
         if inputs.antenna and inputs.antenna is not self._fix and inputs.parameters.slope_from == "both":
             self._fix = fix = inputs.antenna
             below = fix.altitude - dot(self.slope, fix.place - pose.position)
-            self.height.correct(below, fix.variance)
-            self.bias.take(pose.position, self._integral - below, fix.variance, self.filter.mount_error.real)
+            self._take_height(below, fix.variance, pose.position)
         felt = self.filter.slope + self.filter.mount_error * pose.heading
         if self._trail.add(pose.position, self._integral, self.lever, felt, pose.heading):
             self._close_loop(pose.position)
@@ -105,6 +104,12 @@ class Terrain:
         if self._unmapped >= MAP_PERIOD and inputs.sweep is not None and inputs.sweep is not self._sweep:
             self._sweep, self._unmapped = inputs.sweep, 0.0
             self._map(inputs.sweep, pose)
+
+    def _take_height(self, altitude: float, stated: float, place: complex) -> None:
+        """A receiver's stated variance counts only once its heights have borne that out."""
+        heights = self.inputs.ego.estimator.heights
+        self.height.correct(altitude, max(stated, (heights.wander or 0.0) ** 2))
+        self.bias.take(place, self._integral - altitude, stated, self.filter.mount_error.real, heights.wander)
 
     def _above(self, places: Any, integrals: Any, levers: Any) -> Any:
         false = dot(self.filter.mount_error, levers - self.lever)

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from kr_nav.arrays import Array
+from kr_nav.localization.gps_heights import POOREST
 from kr_nav.objectives.field import Field
 
 USUAL_BIAS, LIKELIHOOD = math.radians(2), 0.3  # where there is one, and the chance that there is
@@ -19,7 +20,8 @@ USEFUL = 0.3  # m of stated σ, beyond which a few metres of track cannot show s
 class TiltBias:
     """GPS height less integrated slope is a plane, whose slope is the bias.
 
-    Fixes count by their stated variance. If they fit no plane that well, they count for nothing.
+    Fixes count by their stated variance. If they fit no plane that well they count for nothing, and nor do
+    they if their heights wander: along a straight track, a wander fits a plane too.
     """
 
     def __init__(self) -> None:
@@ -28,12 +30,20 @@ class TiltBias:
         self._field = Field()
         self._fitted = -1.0
 
-    def take(self, place: complex, excess: float, variance: float, forward_error: float) -> None:
-        """`excess` is the integrated slope less GPS's height; `forward_error` the IMU's in its mounting."""
+    def take(
+        self, place: complex, excess: float, variance: float, forward_error: float, wander: float | None
+    ) -> None:
+        """`excess` is the integrated slope less GPS's height; `forward_error` the IMU's in its mounting.
+
+        `wander` is that of the receiver's heights, or None until it has been measured.
+        """
         if variance > USEFUL**2:
             self.covariance = 0 * self.covariance
             return
         self._field.add(place, excess, variance=variance + INTEGRAL**2)
+        if wander is None or wander > POOREST:
+            self.slope, self.covariance = 0j, 0 * self.covariance
+            return
         if self._field.run == self._fitted:
             return
         self._fitted, fit = self._field.run, self._field.plane(place, USUAL_BIAS, forward_error)

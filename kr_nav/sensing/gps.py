@@ -13,6 +13,7 @@ from kr_nav.sensing.repeats import Repeats
 
 USUAL_SIGMA, RTK_SIGMA = 3.0, 0.05  # m, where the receiver gives none
 GBAS_FIX = 2  # NavSatStatus for a fix with ground-based corrections, as RTK's are reported
+UNSET = -2  # its default since Jazzy, which gpsd_client has left in place on an RTK fix
 SAME_PLACE = 0.05  # m
 RECENT = 12  # fixes over which their scatter is measured, and a place is averaged
 
@@ -39,7 +40,9 @@ class Gps:
         self._repeats = Repeats()
 
     def take(self, fix: Fix, pose: Pose, tilt: tuple[float, float], mount: Sequence[float]) -> Antenna:
-        if fix.status < 0:
+        if fix.status == UNSET and not (0 < fix.variance < 1e6 and fix.latitude and fix.altitude):
+            raise Unusable(f"status is {UNSET}, unset, and nothing else shows a fix; have the driver set it")
+        if fix.status < 0 and fix.status != UNSET:
             raise Unusable(f"status is {fix.status}, no fix; give the antenna a view of the sky")
         require_finite("altitude", fix.altitude)
         x, y, z = (rotation(*tilt, 0.0) @ mount[:3]).tolist()

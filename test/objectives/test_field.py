@@ -48,12 +48,11 @@ def test_the_window_narrows_where_the_field_is_no_quadratic():
     assert abs(cmath.phase(fit.gradient / (-2 + 1j))) < 0.3
 
 
-def bias_from(true, error=lambda place: 0.0, variance=0.03**2):
+def bias_from(true, error=lambda place: 0.0, variance=0.03**2, wander=0.0):
     bias, random = TiltBias(), np.random.default_rng(1)
     for place in ZIGZAG:
-        bias.take(
-            place, (place * true.conjugate()).real + error(place) + random.normal(0, 0.03), variance, 0.0
-        )
+        excess = (place * true.conjugate()).real + error(place) + random.normal(0, 0.03)
+        bias.take(place, excess, variance, 0.0, wander)
     return bias.slope
 
 
@@ -67,6 +66,11 @@ def test_a_receiver_that_wanders_shows_no_bias_whatever_it_claims():
         return 1.5 * math.sin(max(place.real + 4, 0) / 2)
 
     assert bias_from(0j, wander) == bias_from(0j, wander, variance=1.5**2) == 0
+
+
+@pytest.mark.parametrize("wander", [None, 0.5], ids=["untested", "caught wandering"])
+def test_heights_that_fit_a_plane_show_no_bias_until_the_receiver_has_proved_steady(wander):
+    assert bias_from(0.03 + 0j, wander=wander) == 0
 
 
 @pytest.mark.filterwarnings("error")

@@ -13,6 +13,7 @@ from kr_nav.localization.goals import Goals
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.frames import Frames, Lookup
 from kr_nav.sensing.gps import Antenna, Gps
+from kr_nav.sensing.outliers import Outliers
 from kr_nav.sensing.readings import (
     Fix,
     Goal,
@@ -44,6 +45,7 @@ class Inputs:
         self.epoch = 0  # counts resets: whoever keeps state in the track frame must drop it when this changes
         self.is_relayed = False  # its clouds come by way of lidar_node
         self.streams, self._rewound = Streams(-math.inf), -math.inf
+        self._outliers = Outliers()
         self.reset()
 
     def reset(self) -> None:
@@ -71,6 +73,8 @@ class Inputs:
         try:
             require_finite("header.stamp", reading.stamp)
             stamp = reading.stamp or now  # some drivers leave it at zero
+            if not isinstance(reading, Goal | Sample):
+                self._outliers.check(reading, now)
             if is_periodic and stamp < self.streams[reading.topic].stamp:
                 self._turn_back(reading.topic, stamp)
             self._route(reading, stamp)
@@ -168,10 +172,19 @@ class Inputs:
         self.is_sweep_stale = (
             is_repeat and bool(sweep.hit.any()) and (self.sweeps.was_live or has_edges(sweep))
         )
+        lidar, is_placed = self.lidar, self.streams.is_fresh(Odometry.topic)
+        # With no IMU the ground is taken to be level, unless it is known to be a hill.
+        is_levelled = bool(self.ego.attitude.history) or self.parameters.objective != "hill"
+        if is_placed and not (self.is_sweep_stale and self.sweeps.was_live):
+            has_level = (
+                is_levelled or self.parameters.slope_from != "gps"
+            )  # then it climbs nothing without one
+            lidar.check.take(sweep, lidar.time, self.parameters.range_noise, has_level)
+        is_timed = not (
+            lidar.latency.is_in_doubt and lidar.check.is_on_trial
+        )  # else it would teach a false lag
         if self.is_sweep_stale and last is not None:  # it shows what stood round the robot then, not now
             sweep = replace(sweep, pose=last.pose, odometry=last.odometry)
-        elif self.streams.is_fresh(Odometry.topic):
-            # With no IMU the ground is taken to be level, unless it is known to be a hill.
-            is_levelled = bool(self.ego.attitude.history) or self.parameters.objective != "hill"
-            sweep = self.ego.estimator.take_sweep(sweep, self.lidar.time, self.parameters, is_levelled)
+        elif is_placed and is_timed:
+            sweep = self.ego.estimator.take_sweep(sweep, lidar.time, self.parameters, is_levelled)
         self.sweep = self.lidar.completed(sweep)

@@ -10,6 +10,7 @@ import numpy as np
 
 from kr_nav.geometry import slope_of
 from kr_nav.localization.ego_motion import EgoMotion
+from kr_nav.localization.lidar_check import LidarCheck
 from kr_nav.localization.sweep_timing import SweepTiming
 from kr_nav.mapping import returns
 from kr_nav.mapping.least_range import LeastRange, ScanMap
@@ -18,6 +19,7 @@ from kr_nav.sensing import sweep as sweeps
 from kr_nav.sensing.blank_scans import BlankScans
 from kr_nav.sensing.evidence import Evidence
 from kr_nav.sensing.frames import Frames
+from kr_nav.sensing.latency import LONGEST, Latency
 from kr_nav.sensing.readings import Cloud, Imu, Odometry, Scan, Unusable
 from kr_nav.sensing.stream import MOST_LEAD
 from kr_nav.sensing.sweep import Sliced, Stance, Sweep
@@ -39,6 +41,8 @@ class LidarInput:
         self.lag = 0.0  # s from the latest sweep's stamp to its last beam
         self.time = 0.0  # of that sweep, on the odometry's clock
         self.timing = SweepTiming(ego, parameters)
+        self.latency = Latency()
+        self.check = LidarCheck(ego.track, self.latency)
         self._blanks, self.evidence = BlankScans(), Evidence()
         self.range_min = 0.0  # that the latest scan stated
         self._least = LeastRange()
@@ -74,7 +78,7 @@ class LidarInput:
 
     def time_of(self, stamp: float) -> float:
         """When a sweep with this stamp was taken, on the odometry's clock."""
-        return stamp - self.ego.streams[self.topic].offset - self.ego.estimator.lag
+        return stamp - self.latency.offset - self.ego.estimator.lag
 
     def _of_scan(self, scan: Scan, stamp: float, parameters: Parameters) -> Sweep:
         duration, streams = sweeps.duration_of(scan), self.ego.streams
@@ -93,7 +97,7 @@ class LidarInput:
         if not duration:
             return sweep
         # A foreign clock is set by when the scans arrive, which leaves nothing to learn about the stamp.
-        is_ours = not streams[self.topic].offset
+        is_ours = not self.latency.offset and not self.latency.is_in_doubt
         return self.timing.correct(sweep, time, duration, is_ours)
 
     def _of_cloud(self, cloud: Cloud, stamp: float, parameters: Parameters) -> Sweep:
@@ -120,6 +124,12 @@ class LidarInput:
         """The stamp on the odometry's clock; the pose then, and the tilt `middle` seconds later."""
         ego, streams = self.ego, self.ego.streams
         streams.match(self.topic, streams.now - stamp - self.lag)
+        self.latency.follow(streams[self.topic])
+        if self.latency.delay > LONGEST:
+            raise Unusable(
+                f"it comes {self.latency.delay:.1f} s late, and the robot drives on {LONGEST:g} s at most;"
+                " lighten the computer's load, or shorten the driver's queue"
+            )
         if not streams[Imu.topic].is_matched:
             streams.match_imu()
         time = self.time = self.time_of(stamp)

@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> int:
     from kr_nav.doctor.listener import listen
 
     capture = listen(words, arguments.seconds)
-    report = examine(capture, given)
+    report = examine(capture, given, any(word.startswith("lidar_input") for word in arguments.set))
     print(report, file=sys.stderr)
-    print(robot_file(report.parameters, capture), end="")
+    print(robot_file(report, capture), end="")
     return 1 if report.faults else 0

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from kr_nav.sensing.readings import Reading
+from kr_nav.sensing.readings import Odometry, Reading
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,12 @@ class Capture:
     commanders: list[str] = field(default_factory=list)  # the nodes that publish cmd_vel
     graph: dict[str, list[str]] = field(default_factory=dict)  # every topic's types
     mounts: dict[tuple[str, str], Sequence[float] | None] = field(default_factory=dict)  # by TF
+
+    @property
+    def base(self) -> str:
+        """The frame that the odometry names."""
+        frames = [reading.child_frame for _, reading in self.readings if isinstance(reading, Odometry)]
+        return frames[-1] if frames and frames[-1] else "base_link"
 
     def lookup(self, parent: str, child: str) -> Sequence[float] | None:
         return self.mounts.get((parent, child))

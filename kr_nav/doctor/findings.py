@@ -16,10 +16,14 @@ class Finding(NamedTuple):
     text: str
 
 
+Learnt = tuple[list[Finding], Parameters]  # with the parameters that they lead to
+
+
 @dataclass
 class Report:
     parameters: Parameters  # those given, with what was learnt
     findings: list[Finding] = field(default_factory=list)
+    measures: list[Finding] = field(default_factory=list)  # those of them that no parameter holds
 
     @property
     def faults(self) -> int:

@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from kr_nav.doctor.capture import Capture
-from kr_nav.doctor.findings import FAIL, OK, WARN, Finding
+from kr_nav.doctor.findings import FAIL, OK, WARN, Finding, Learnt
 from kr_nav.doctor.self_returns import blocked_sectors, range_noise, returns_of
+from kr_nav.doctor.traffic import ONE_RING, clouds_beside
 from kr_nav.doctor.trial import Trial
 from kr_nav.parameters import Parameters
-from kr_nav.safety.guard import BLIND
-from kr_nav.safety.stopping import blind_ahead
+from kr_nav.safety.guard import blindness
 from kr_nav.sensing.readings import Cloud, Scan
 from kr_nav.sensing.sweep import duration_of
 
@@ -23,16 +23,22 @@ STILL_SCANS = 5  # before a robot moves, that are enough to show its body
 WANDER = 10  # beams by which scans differ in length, and no motor's jitter explains
 LDS_02_RANGE_MAX = 100.0  # m that its driver claims
 DIRTY = 0.1  # share of the returns discarded that is worth a warning
-Learnt = tuple[list[Finding], Parameters]
 
 
-def driver(capture: Capture, given: Parameters) -> Learnt:
-    """Which topic the lidar speaks on, and whether it crops its scans."""
+def driver(capture: Capture, given: Parameters, is_chosen: bool) -> Learnt:
+    """Which topic the lidar speaks on, unless the user has chosen; and whether it crops its scans."""
     scans = [reading for _, reading in capture.readings if isinstance(reading, Scan) and len(reading.ranges)]
-    has_clouds = any(isinstance(reading, Cloud) for _, reading in capture.readings)
-    if given.lidar_input == Scan.topic and has_clouds and not scans:
+    clouds = [reading for _, reading in capture.readings if isinstance(reading, Cloud)]
+    if given.lidar_input == Scan.topic and clouds and not scans:
         text = "there are clouds and no scans, so lidar_input is points"
         return [Finding(OK, Cloud.topic, text)], replace(given, lidar_input=Cloud.topic)
+    if given.lidar_input == Scan.topic and scans and not is_chosen:
+        if clouds and clouds[-1].frame == scans[-1].frame:
+            text = f"the same lidar's scan is {ONE_RING}, so lidar_input is points"
+            return [Finding(OK, Cloud.topic, text)], replace(given, lidar_input=Cloud.topic)
+        if not clouds and (beside := clouds_beside(capture, capture.topics[Scan.topic].name)):
+            text = f"if one lidar gives both, the scan is {ONE_RING}; try --remap points:={beside}"
+            return [Finding(WARN, Scan.topic, text)], given
     if (
         given.lidar_input == Scan.topic
         and len(scans) > 2
@@ -107,6 +113,9 @@ def view(trial: Trial) -> Iterator[Finding]:
             f"{len(trial.used[topic][-1].points):,} points; obstacles on {sweep.hit.sum()} of 360 bearings"
         )
         yield Finding(OK, topic, counts)
+        if trial.used[topic][-1].times is None:
+            cure = "have the driver add them, as rslidar_sdk does when built with POINT_TYPE XYZIRT"
+            yield Finding(WARN, topic, f"its points have no times, so a turn smears each sweep; {cure}")
         if not len(sweep.ground):
             yield Finding(
                 WARN, topic, "it sees no ground, and so no ditch; check lidar_pose, or tilt it down"
@@ -122,8 +131,8 @@ def view(trial: Trial) -> Iterator[Finding]:
         yield Finding(WARN, topic, f"{share}, which slows the robot; clean it, or shade it from the sun")
     else:
         yield Finding(OK, topic, share)
-    if blind_ahead(sweep):
-        yield Finding(FAIL, topic, BLIND)
+    if why := blindness(sweep):
+        yield Finding(FAIL, topic, why)
 
 
 def _degrees(sectors: list[tuple[float, float]]) -> str:

@@ -16,6 +16,7 @@ from kr_nav.sensing.messages import TYPES
 from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Sample, Scan
 
 TWISTS = ("Twist", "TwistStamped")
+ONE_RING = "only one of its rings, which on an Ouster points 20° upward"
 FASTEST_CLOCK = 250.0  # Hz
 Input = type[Scan | Cloud | Imu | Odometry | Fix]
 
@@ -107,6 +108,16 @@ def _silence(capture: Capture, subject: str, kind: str) -> str:
     topic = capture.topics[subject]
     if kind in topic.types:
         return f"{topic.name} has a publisher, but too little came; check its driver, or raise --seconds"
+    customs = [name for name, types in capture.graph.items() if _is_livox_custom(name, types)]
+    if customs and subject in (Scan.topic, Cloud.topic) and not _others(capture, topic.name, kind):
+        cure = f"start its driver with xfer_format: 0, and --remap points:={customs[0]}"
+        return f"{customs[0]} is Livox's CustomMsg, not {TYPES[Cloud]}; {cure}"
+    if subject == Scan.topic and not topic.types:
+        for scans in _others(capture, topic.name, kind).split(" or "):
+            if beside := clouds_beside(capture, scans):
+                return (
+                    f"nothing publishes {topic.name}; try --remap points:={beside}, as {scans} is {ONE_RING}"
+                )
     if subject == Scan.topic and not _others(capture, topic.name, kind):
         if TYPES[Cloud] in topic.types:
             return f"{topic.name} is {TYPES[Cloud]}, not {kind}; try --remap points:={topic.name}"
@@ -117,6 +128,20 @@ def _silence(capture: Capture, subject: str, kind: str) -> str:
     others = _others(capture, topic.name, kind)
     cure = f"try --remap {subject}:={others}" if others else "start its driver, and check ROS_DOMAIN_ID"
     return f"nothing publishes {topic.name}; {cure}"
+
+
+def clouds_beside(capture: Capture, scans: str) -> str:
+    """A topic of clouds in the same namespace as a topic of scans, as one driver publishes them."""
+    clouds = _others(capture, scans, TYPES[Cloud]).split(" or ")
+    return next(
+        (name for name in clouds if scans and name.rpartition("/")[0] == scans.rpartition("/")[0]), ""
+    )
+
+
+def _is_livox_custom(name: str, types: list[str]) -> bool:
+    """The driver has two formats, so its topic holds the other whenever it holds no cloud."""
+    is_livox = "/livox/lidar" in name or any(kind.endswith("/CustomMsg") for kind in types)
+    return is_livox and TYPES[Cloud] not in types
 
 
 def _others(capture: Capture, name: str, *kinds: str) -> str:

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from kr_nav.geometry import Pose, slope_of
 from kr_nav.localization.estimator import Estimator
+from kr_nav.localization.imu_check import ImuCheck
 from kr_nav.localization.track import Track
 from kr_nav.sensing.attitude import Attitude
 from kr_nav.sensing.history import History
+from kr_nav.sensing.latency import LONGEST
 from kr_nav.sensing.readings import Imu, Odometry
 from kr_nav.sensing.stream import MOST_LEAD, REWIND, Streams
 from kr_nav.sensing.wheels import Wheels
+
+OLDEST = LONGEST + 0.5  # s before the newest odometry at which a sweep that is still used may have begun
 
 
 class EgoMotion:
@@ -19,6 +23,7 @@ class EgoMotion:
         self.streams, self.wheels, self.attitude = streams, Wheels(), Attitude()
         self.track = Track(self.wheels)
         self.estimator = Estimator(self.wheels, self.track)
+        self.imu_check = ImuCheck()
         self._gyro: float | None = None  # the angle that it had counted at the last odometry
         self._gyro_offset: float | None = None
 
@@ -43,11 +48,13 @@ class EgoMotion:
             track.history = History()
         turn = None if before is None or self._gyro is None else self._gyro - before
         self.estimator.take_stride(stride, turn, slope_of(*tilt), stamp)
+        if self.streams.is_fresh(Imu.topic) and not stride.has_leapt:
+            self.imu_check.take(self.attitude.gained, self.wheels, stride.dt)
         return stride.has_leapt
 
     def poses_near(self, time: float) -> tuple[Pose, Pose]:
         """In the track and odometry frames; the newest, if the time must be from another clock."""
-        is_ours = -REWIND < time - self.streams[Odometry.topic].stamp < MOST_LEAD
+        is_ours = -OLDEST < time - self.streams[Odometry.topic].stamp < MOST_LEAD
         return self.track.at(time) if is_ours else (self.track.pose, self.track.odometry)
 
     def tilt(self, time: float | None = None) -> tuple[float, float]:
@@ -58,7 +65,7 @@ class EgoMotion:
         time = self.streams[Odometry.topic].stamp if time is None else time
         time = min(time + imu.offset, history.times[-1])
         # Without odometry, or before the clocks are matched, the newest is the best there is.
-        roll, pitch, _ = history.at(time) if time > history.times[-1] - REWIND else history.rows[-1]
+        roll, pitch, _ = history.at(time) if time > history.times[-1] - OLDEST else history.rows[-1]
         return roll, pitch
 
     def _gyro_at(self, stamp: float) -> float | None:

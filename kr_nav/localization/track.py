@@ -34,6 +34,11 @@ class Track:
         self._correction = motion @ self._correction
         self.pose = self._correction @ self._reckoned
 
+    def reckoned_at(self, time: float) -> tuple[Pose, float]:
+        """The odometry's pose without its steps, and the yaw with the gyro. No sweep has corrected either."""
+        _, _, yaw, x, y, odometry_yaw = self.history.at(time)
+        return Pose(complex(x, y), odometry_yaw), yaw
+
     def at(self, time: float) -> tuple[Pose, Pose]:
         """The pose in the track frame, and in the odometry frame."""
         if not self.history:

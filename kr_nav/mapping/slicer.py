@@ -16,6 +16,7 @@ from kr_nav.mapping import returns as levelling
 from kr_nav.mapping.ceiling import lowest_rays
 from kr_nav.mapping.cloud_map import CloudMap
 from kr_nav.mapping.least_range import LeastRange
+from kr_nav.mapping.lidar_height import WRONG, LidarHeight
 from kr_nav.mapping.outlook import PLENTY, is_lit
 from kr_nav.mapping.rain import Rain
 from kr_nav.mapping.recall import recalled
@@ -37,6 +38,7 @@ _WAYS = np.exp(1j * (SPACING * (np.arange(BEARINGS) + 0.5) - math.pi))
 class Slicer:
     def __init__(self) -> None:
         self._evidence, self._rain, self._least = Evidence(), Rain(), LeastRange()
+        self._height = LidarHeight()
         self.map: CloudMap | None = None  # its size depends on the lidar's height
 
     def slice(
@@ -49,6 +51,7 @@ class Slicer:
         now: float,
     ) -> Sweep:
         """Level, segment the ground, map what is in the way, and add what the map bars out of sight."""
+        mount = self._measured(cloud, mount, stance, parameters)
         returns = levelling.level(cloud, mount, stance, twist, parameters)
         if len(returns.kept) <= returns.on_body.sum() / 100 or not len(returns.kept):
             raise Unusable(
@@ -82,6 +85,9 @@ class Slicer:
             masked=masked,
             too_close=np.zeros(BEARINGS, dtype=bool),
             ground=sampling.surface(returns, grid),
+            mount=np.array(mount, dtype=float),
+            lift=self._height.lift,
+            on_body=masked & (returns.on_body > 0),
             digest=zlib.crc32(cloud.points[:: 1 + len(cloud.points) // 4096].tobytes()),
             least_range=least,
             lowest_rays=lowest_rays(grid, returns.eye),
@@ -95,6 +101,16 @@ class Slicer:
         near.learn(view, found[is_heeded & (not sweep.is_blinded)], stance.pose.position, least, parameters)
         behind = returns.origin + returns.places(found[is_heeded & ~is_front])
         return _as_mapped(sweep, behind[sampling.firsts(behind / BEHIND_CELL)], near, view)
+
+    def _measured(
+        self, cloud: Cloud, mount: Sequence[float], stance: Stance, parameters: Parameters
+    ) -> Sequence[float]:
+        """The mount, at the height that the ground shows."""
+        height, before = self._height, self._height.lift
+        height.take(cloud, mount, stance.pose.position, parameters.robot_radius)
+        if height.is_at_start and abs(height.lift - before) > WRONG / 2:
+            self.map = None  # the ground that it took on trust was judged from the wrong height
+        return (*mount[:2], mount[2] + height.lift, *mount[3:])
 
 
 def _as_mapped(sweep: Sweep, behind: Array, near: CloudMap, view: View) -> Sweep:

@@ -10,6 +10,7 @@ import math
 from dataclasses import dataclass
 
 from kr_nav.inputs import Inputs
+from kr_nav.sensing.latency import LONGEST
 from kr_nav.sensing.readings import Imu, Odometry
 from kr_nav.sensing.repeats import Repeats
 from kr_nav.sensing.sweep import Sweep
@@ -111,7 +112,9 @@ class CrossCheck:
         inputs, topic = self.inputs, self.inputs.lidar.topic
         still = self._stillness(topic, inputs.sweeps)
         still.time += rolled * (inputs.is_sweep_stale and self._is_heard(topic))
-        if still.time > SCAN_PATIENCE and topic not in self._faults:
+        latency = inputs.lidar.latency  # a late lidar shows the robot at rest for that much longer
+        patience = SCAN_PATIENCE + (LONGEST if latency.is_in_doubt else latency.delay)
+        if still.time > patience and topic not in self._faults:
             if inputs.ego.attitude.repeats.is_held and self._is_heard(Imu.topic):  # two against one
                 self.stuck = f"odom: the wheels turn, but neither {topic} nor imu changes; is it stuck?"
             else:

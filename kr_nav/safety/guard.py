@@ -10,9 +10,13 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.inputs import Inputs
 from kr_nav.safety import stopping
+from kr_nav.safety.set_up import SetUpLimit, lidar_fault
 from kr_nav.sensing.sweep import Sweep
 
 BLIND = "ranges do not cover the way ahead; clean the lidar, and check lidar_pose and ignored_sectors"
+HIDDEN = (
+    "something within robot_radius hides the way ahead; move the robot clear, or mount the lidar above it"
+)
 BLINDED = "too many returns are false to see through; wait for the rain, dust or glare to pass, or wipe it"
 EASED = 0.5  # share of its top speed below which a doubtful return does not slow the robot
 GRASS_SPEED, GRASS_AHEAD = 0.3, 0.5  # m/s of creeping through grass, and m beyond the guard's reach to begin
@@ -27,7 +31,8 @@ class Guard:
         self.near = _NONE  # all that could stop the robot
         self.thinned = _NONE  # the nearest believed return in each 10° of those
         self._unproven = _NONE  # may slow it
-        self.is_blind = False
+        self._blindness = ""
+        self._set_up = SetUpLimit(inputs)
         self.lean = 0j  # from the base to the top of the robot
         self.overhang = 0.0  # m by which it may lean besides
         self._nearest: complex | None = None
@@ -36,7 +41,8 @@ class Guard:
     def refresh(self) -> None:
         sweep, parameters = self.inputs.sweep, self.inputs.parameters
         # As far as the robot can drive before this scan is stale.
-        reach = stopping.reach(parameters) + parameters.max_linear_speed * parameters.input_timeout
+        age = parameters.input_timeout + round(self.inputs.lidar.latency.delay, 1)
+        reach = stopping.reach(parameters) + parameters.max_linear_speed * age
         if sweep is self._seen[0] and reach == self._seen[1]:
             return
         self._seen = sweep, reach
@@ -44,7 +50,7 @@ class Guard:
         self._nearest = None
         if sweep is None:
             return
-        self.is_blind = stopping.blind_ahead(sweep)
+        self._blindness = blindness(sweep)
         lean = (
             -(parameters.robot_height or sweep.lidar_height) * sweep.slope / math.hypot(1, abs(sweep.slope))
         )
@@ -71,8 +77,8 @@ class Guard:
     def problems(self) -> list[str]:
         """Why the latest sweep is no view to drive on."""
         sweep = self.inputs.sweep
-        reasons = [BLIND] * self.is_blind + [BLINDED] * (sweep is not None and sweep.is_blinded)
-        return [f"{self.inputs.lidar.topic}: {reason}" for reason in reasons]
+        reasons = self._blindness, BLINDED if sweep and sweep.is_blinded else "", lidar_fault(self.inputs)
+        return [f"{self.inputs.lidar.topic}: {reason}" for reason in reasons if reason]
 
     def figures(self) -> dict[str, float]:
         """Further values for the status, by key."""
@@ -82,9 +88,16 @@ class Guard:
         parameters, pose = self.inputs.parameters, self.inputs.ego.track.pose
 
         def among(returns: Array) -> float:
-            return stopping.speed_limit(pose.to_local(returns), sent, angular, parameters)
+            returns = pose.to_local(returns)
+            if self.inputs.lidar.check.may_be_mirrored:
+                returns = np.append(returns, returns.conj())
+            return stopping.speed_limit(returns, sent, angular, parameters)
 
         limit = among(self.near) if len(self.near) else math.inf
+        if sweep := self._seen[0]:
+            seen_from = sweep.pose.position
+            nearest = math.inf if self._nearest is None else abs(self._nearest - seen_from)
+            limit = min(limit, self._set_up.speed(nearest - abs(pose.position - seen_from), sent))
         if not len(self._unproven):
             return limit
         # The controller aims a little under the limit, so the last speed sent starts it braking gently.
@@ -105,6 +118,13 @@ class Guard:
     def clearance(self) -> float:
         offset = self.nearest()
         return math.inf if offset is None else abs(offset) - self.inputs.parameters.robot_radius
+
+
+def blindness(sweep: Sweep) -> str:
+    """Why the lidar does not see the way ahead, if so."""
+    if not stopping.blind_ahead(sweep, sweep.masked):
+        return ""
+    return BLIND if stopping.blind_ahead(sweep, sweep.masked & ~sweep.on_body) else HIDDEN
 
 
 def _thinned(returns: Array) -> Array:

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 from kr_nav.inputs import Inputs
+from kr_nav.safety.set_up import imu_fault
+from kr_nav.sensing.latency import DOUBTED
 from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Sample
 
 SLOW_TIMEOUT = 2.0  # s, for GPS and the user's own sensor
@@ -26,8 +29,16 @@ def hindrances(
             others.append(
                 "kr_nav/obstacles: stale or absent; check that lidar_node and awareness_node are running"
             )
-    if topic == Imu.topic and not of_objective and inputs.ego.attitude.is_settling:
-        others.append("imu: orientation is absent, so linear_acceleration is being averaged; wait a second")
+    attitude = inputs.ego.attitude
+    if attitude.history and not attitude.is_confirmed and inputs.streams.is_fresh(Imu.topic):
+        of_objective.append("imu: its first message has yet to be borne out; wait for the next")
+    if topic == Imu.topic and not of_objective:
+        if attitude.is_settling:
+            others.append(
+                "imu: orientation is absent, so linear_acceleration is being averaged; wait a second"
+            )
+        if fault := imu_fault(inputs):
+            others.append(f"imu: {fault}")
     return of_objective, others
 
 
@@ -40,7 +51,9 @@ def warnings(inputs: Inputs, now: float) -> tuple[str, ...]:
         ]
     for topic in (inputs.lidar.topic, Imu.topic, Odometry.topic):
         skew = min(inputs.streams[topic].skews, key=abs)
-        if abs(skew) > NOTABLE_SKEW:
+        if topic == inputs.lidar.topic and (delay := inputs.lidar.latency.delay) > DOUBTED:
+            found.append(f"{topic}: it comes {delay:.1f} s late, so the robot drives slower")
+        elif abs(skew) > NOTABLE_SKEW:
             side = "behind" if skew > 0 else "ahead of"
             found.append(f"{topic}: header.stamp is {abs(skew):.1f} s {side} this computer's clock")
     if (least := inputs.lidar.range_min) > 2 * inputs.parameters.robot_radius:
@@ -52,4 +65,19 @@ def warnings(inputs: Inputs, now: float) -> tuple[str, ...]:
         found.append(
             f"{name} is unset and TF does not place '{frame}'; taking it to sit at the base's origin"
         )
-    return tuple(found)
+    return (*found, *_of_set_up(inputs))
+
+
+def _of_set_up(inputs: Inputs) -> Iterator[str]:
+    topic, check, sweep = inputs.lidar.topic, inputs.lidar.check, inputs.sweep
+    if check.is_untested and not (check.is_turned or check.is_mirrored):
+        claim = "its stamps" if check.is_facing else "lidar_pose"
+        yield f"{topic}: too little has been in view to check {claim} against the wheels"
+    if sweep is not None and sweep.lift:
+        height, given = sweep.lidar_height, sweep.lidar_height - sweep.lift
+        yield (
+            f"{topic}: the lidar's height measures {height:.2f} m, and its mount says {given:.2f} m;"
+            " set it in lidar_pose"
+        )
+    if inputs.parameters.objective != "hill" and (fault := imu_fault(inputs)):
+        yield f"imu: {fault}"

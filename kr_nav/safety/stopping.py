@@ -89,9 +89,9 @@ def straight_run(points: Array, radii: Array | float) -> float:
     return float((points.real[in_path] - np.sqrt(chord[in_path])).min(initial=math.inf))
 
 
-def blind_ahead(sweep: Sweep) -> bool:
-    """Is too much of the way ahead outside the lidar's view, or behind the robot's own body?"""
+def blind_ahead(sweep: Sweep, masked: Array) -> bool:
+    """Is too much of the way ahead outside the lidar's view, or on these masked beams?"""
     rays = sweep.points - sweep.origin
-    bearings = np.angle(rays[(rays.real > 0) & ~sweep.masked])
+    bearings = np.angle(rays[(rays.real > 0) & ~masked])
     edges = np.concatenate([[-AHEAD], np.sort(bearings[np.abs(bearings) < AHEAD]), [AHEAD]])
     return bool((edges[1:] - edges[:-1]).max() > WIDEST_SHADOW)

@@ -18,9 +18,9 @@ MAX_GYRO_BIAS = 0.1  # rad/s
 BIAS_PRIOR, BIAS_TIME = 0.5, 4.0  # s of rest that a bias of zero is worth, and the most that are averaged
 NO_GYRO_SETTLING = 0.2  # s, where there is no gyro either
 LEVEL = 1e-6
-JOLT, TOPPLE = 2.0, 0.15  # rad/s and rad from one message to the next, which the one after must confirm
-WEIGHINGS = 100  # readings averaged to tell m/s² from g
-VOTE = 0.05  # weight of one reading in telling NED from ENU, so that a jolt cannot flip it
+JOLT, TOPPLE = 2.0, 0.03  # rad/s and rad from one message to the next, which the one after must confirm
+WEIGHING = 3.0  # s over which the accelerometer is averaged, in which the robot's own pushes cancel
+WEIGHTLESS = 0.5  # a smaller mean has no gravity in it, whether it counts in m/s² or in g
 
 
 class Attitude:
@@ -34,14 +34,15 @@ class Attitude:
         self.is_level = False  # exactly, as only a simulation of a floor is
         self.is_raw = False  # it has a gyro or an accelerometer, whose readings never rest
         self.is_in_g = False  # the accelerometer counts in g, as a Livox's does
-        self._gravity, self._weighed = 0.0, 0  # the mean size of its readings, and their number
+        self.gained = 0j  # m/s, forward + i·left: the integral of what it feels besides gravity
+        self.mount: Sequence[float] = ()
+        self._gravity: Vector = (0.0, 0.0, 0.0)  # the mean of its readings
+        self._weighed = 0  # and their number
         self._up: Vector | None = None
         self._turned = 0.0
-        self._rate_spikes, self._tilt_spikes = Spikes(), Spikes()
+        self._rate_spikes, self._tilt_spikes, self._force_spikes = Spikes(), Spikes(), Spikes()
         self._age = self._rested = 0.0
-        self._inverted = 0.0
         self._bias: Vector = (0.0, 0.0, 0.0)
-        self._mount: Sequence[float] = ()
         self._matrix: list[list[float]] = []
 
     @property
@@ -49,19 +50,30 @@ class Attitude:
         """Gravity has been averaged too briefly to be told from the push of setting off."""
         return self.source == "linear_acceleration" and self._age < SETTLING / 2
 
+    @property
+    def is_confirmed(self) -> bool:
+        """A second message has borne out the first."""
+        return self._tilt_spikes.is_confirmed
+
+    @property
+    def is_weightless(self) -> bool:
+        """The driver takes gravity out of the acceleration, or gives none."""
+        return math.hypot(*self._gravity) < WEIGHTLESS
+
     def take(self, imu: Imu, stamp: float, mount: Sequence[float], standing: bool, push: complex) -> None:
         """`push` is the base's own acceleration by odometry, forward + i·left, in m/s²."""
-        if mount != self._mount:
-            self._mount, self._matrix = mount, rotation(*mount[3:]).tolist()
+        if mount != self.mount:
+            self.mount, self._matrix = mount, rotation(*mount[3:]).tolist()
         dt = min(max(stamp - self.history.times[-1], 0.0), 0.5) if self.history else 0.0
         self._age += dt
         raw = self._on_base(imu.angular_velocity)
         raw = raw and self._rate_spikes.sift(raw, JOLT)
         rate = raw and self._unbiased(raw, dt, standing)
-        force = self._force(imu)
+        force = self._force(imu, dt)
+        weight = None if self.is_weightless else force
         # A driver that measures no tilt leaves the quaternion at zero or the identity, or fills in only yaw.
-        if imu.orientation is not None and any(imu.orientation[:2] if force else imu.orientation):
-            self.source, up = "orientation", self._from_orientation(imu, force)
+        if imu.orientation is not None and any(imu.orientation[:2] if weight else imu.orientation):
+            self.source, up = "orientation", self._from_orientation(imu)
         else:
             self.source, up = "linear_acceleration", self._from_gravity(force, rate, push, dt)
         given = (imu.orientation if self.source == "orientation" else imu.linear_acceleration) or ()
@@ -78,8 +90,12 @@ class Attitude:
                 f"{self.source} puts the robot at an impossible tilt of {math.degrees(tilt):.0f}°;"
                 " set imu_pose, or TF, to how the IMU is mounted"
             )
-        up = self._tilt_spikes.sift(up, TOPPLE + JOLT * dt)
+        up = self._tilt_spikes.sift(up, TOPPLE + (math.hypot(*rate[:2]) if rate else JOLT) * dt)
         roll, pitch = tilt_of(up)
+        if force is not None:
+            gravity = GRAVITY / math.hypot(*up) if weight else 0.0
+            felt = complex(force[0] - gravity * up[0], force[1] - gravity * up[1])
+            self.gained += dt * felt if abs(felt) < GRAVITY else 0j
         if rate is None or raw is None:
             self.turn_rate = None
         else:
@@ -98,15 +114,18 @@ class Attitude:
         a, b, c = self._matrix
         return a[0] * x + a[1] * y + a[2] * z, b[0] * x + b[1] * y + b[2] * z, c[0] * x + c[1] * y + c[2] * z
 
-    def _force(self, imu: Imu) -> Vector | None:
-        """In m/s². Gravity is always in it, so its mean size shows the unit."""
+    def _force(self, imu: Imu, dt: float) -> Vector | None:
+        """In m/s². Its mean shows whether gravity is in it, and in what unit."""
         force = self._on_base(imu.linear_acceleration)
-        if force is None:
-            return None
-        self._weighed = min(self._weighed + 1, WEIGHINGS)
-        self._gravity += (min(math.hypot(*force), 3 * GRAVITY) - self._gravity) / self._weighed
-        self.is_in_g = 0.5 < self._gravity < 1.5
-        return (GRAVITY * force[0], GRAVITY * force[1], GRAVITY * force[2]) if self.is_in_g else force
+        self._weighed += 1
+        sifted = self._force_spikes.sift(force or (0.0, 0.0, 0.0), GRAVITY / 2)
+        # The first readings replace the mean, as the very first may be spoilt.
+        share = max(1 / max(self._weighed - 2, 1), dt / WEIGHING)
+        self._gravity = _blend(self._gravity, sifted, share)
+        self.is_in_g = WEIGHTLESS <= math.hypot(*self._gravity) < 1.5
+        if force is None or not self.is_in_g:
+            return force
+        return GRAVITY * force[0], GRAVITY * force[1], GRAVITY * force[2]
 
     def _unbiased(self, rate: Vector, dt: float, standing: bool) -> Vector:
         if standing and math.hypot(*rate) < MAX_GYRO_BIAS:
@@ -114,17 +133,15 @@ class Attitude:
             self._bias = _blend(self._bias, rate, dt / min(self._rested + BIAS_PRIOR, BIAS_TIME))
         return rate[0] - self._bias[0], rate[1] - self._bias[1], rate[2] - self._bias[2]
 
-    def _from_orientation(self, imu: Imu, force: Vector | None) -> Vector:
+    def _from_orientation(self, imu: Imu) -> Vector:
         assert imu.orientation is not None
         require_finite("orientation", *imu.orientation)
         up = self._on_base(up_of(imu.orientation))
         if up is None or not 0.8 < math.hypot(*up) < 1.25:
             raise Unusable("orientation is not a unit quaternion; mend the driver, or mark it as absent")
         # In NED the world's +z points down, and so against the accelerometer.
-        if force is not None:
-            against = up[0] * force[0] + up[1] * force[1] + up[2] * force[2] < 0
-            self._inverted += VOTE * ((1 if against else -1) - self._inverted)
-        if self._inverted <= 0:
+        x, y, z = self._gravity
+        if up[0] * x + up[1] * y + up[2] * z > -WEIGHTLESS:
             return up
         if up[2] > 0:  # either reading could be the wrong one, and a guess could mirror the hill
             raise Unusable(
@@ -137,7 +154,7 @@ class Attitude:
         """A complementary filter: the gyro carries the vertical along, the accelerometer corrects it."""
         if force is None:
             raise Unusable("orientation and linear_acceleration are both absent; publish one of them")
-        if not self.is_in_g and not 0.5 < self._gravity / GRAVITY < 1.5:
+        if not self.is_in_g and not 0.5 < math.hypot(*self._gravity) / GRAVITY < 1.5:
             raise Unusable(
                 "linear_acceleration does not show gravity; publish it in m/s² or g, with gravity in it"
             )

@@ -24,6 +24,7 @@ class Frames:
     def mount(self, name: str, given: Sequence[float], frame: str, is_vital: bool = True) -> Sequence[float]:
         """Where a sensor sits: as `given` by the parameter of this name, else by TF, else at the origin."""
         if given or frame in ("", self.base):
+            self.unmounted.pop(name, None)
             return given or IDENTITY
         if not is_vital:  # the origin will do, so it is neither waited for nor warned of
             with suppress(Unusable):

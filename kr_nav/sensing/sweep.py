@@ -65,6 +65,10 @@ class Sweep:
     too_close: Array  # something is nearer than the lidar can measure
     #: Returns that a 3-D lidar shows to be ground, thinned: rows of x, y and height above the base.
     ground: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    mount: Array = field(default_factory=lambda: np.zeros(6))  # of the lidar, as used
+    lift: float = 0.0  # m by which the ground has shown that to be higher than was given
+    #: Which of the masked beams end within `robot_radius`.
+    on_body: Array = field(default_factory=lambda: np.zeros(1, dtype=bool))
     digest: int = 0  # of the raw ranges or points: the same again from a driver that has frozen
     least_range: float = 0.0  # m from the lidar within which no return is no proof of open space
     #: The hit is not seen now, but is what the map bars: a drop, or something too near or too low to see.
@@ -182,7 +186,8 @@ def level(scan: Scan, mount: Sequence[float], stance: Stance, parameters: Parame
     if too_close.any():
         points[too_close] = _on_rim(origin, points[too_close], parameters.robot_radius)
 
-    masked = is_ignored | failed | hit & (on_base[0] ** 2 + on_base[1] ** 2 < parameters.robot_radius**2)
+    on_body = hit & ~is_ignored & (on_base[0] ** 2 + on_base[1] ** 2 < parameters.robot_radius**2)
+    masked = is_ignored | failed | on_body
     seen = ~masked
     return Sweep(
         stamp=scan.stamp,
@@ -198,6 +203,8 @@ def level(scan: Scan, mount: Sequence[float], stance: Stance, parameters: Parame
         known=known & seen,
         masked=masked,
         too_close=too_close & seen,
+        mount=np.array(mount, dtype=float),
+        on_body=on_body,
         digest=zlib.crc32(scan.ranges.tobytes()),
         recalled=np.zeros(len(ranges), dtype=bool),
     )

@@ -12,6 +12,7 @@ from kr_nav.sensing.readings import Odometry, Unusable, require_finite
 from kr_nav.sensing.repeats import Repeats
 
 LEAP, LEAP_TURN = 2.5, 20.0  # m, rad/s: more than any correction, so the odometry frame is a new one
+FIRST_TURN = 2.0  # rad/s
 AT_ZERO, FAR = 0.02, 0.3  # m; a driver that is back at its origin from afar has restarted
 SILENCE = 0.3  # s that a restart takes
 SPEED_TIME, PUSH_TIME = 0.1, 0.05  # s over which speed and acceleration are smoothed
@@ -42,6 +43,7 @@ class Wheels:
         self.unreported = 0.0  # m forward that other sensors have shown since the odometry last moved
         self._owed = 0j  # the recent steps that have yet to be followed, in the odometry frame
         self._height: float | None = None
+        self._has_strode = False
 
     @property
     def is_heard(self) -> bool:
@@ -66,7 +68,9 @@ class Wheels:
         step = self.steps.step_in(move, dt, reading.linear if abs(reading.linear) < 100 else 0.0)
         is_anew = math.hypot(x, y) < AT_ZERO and abs(move) > FAR and (bool(step) or dt > SILENCE)
         is_far = abs(step) > (FAR if since is None else LEAP)
-        if is_anew or is_far or abs(turn) > LEAP_TURN * (dt + JITTER):
+        # Nothing has borne out the very first heading, so any surprise in the next is laid on it.
+        fastest, self._has_strode = LEAP_TURN if self._has_strode else FIRST_TURN, True
+        if is_anew or is_far or abs(turn) > fastest * (dt + JITTER):
             return Stride(dt, has_leapt=True)
         self.stepped += step * heading
         # Planar odometry measures along the slope.

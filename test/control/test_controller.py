@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from scenes import Scene
 
+from kr_nav.control.controller import UNDER
 from kr_nav.control.decision import State
+from kr_nav.safety.set_up import TRIAL_SPEED
 from kr_nav.sensing.readings import Goal
 
 UPHILL = (0.0, -0.2)
@@ -12,10 +14,13 @@ TRUNKS = [(2 + 2j, 0.2), (-1 - 2j, 0.3), (3 - 2j, 0.2), (-3 + 1j, 0.2)]
 def test_over_the_tilt_limit_it_stops_says_so_and_tries_again_when_enabled():
     scene = Scene(autostart=True, max_tilt=0.3)
     scene.look(tilt=(0.25, -0.25))
+    assert "borne out" in scene.step().reason
+    scene.look(tilt=(0.25, -0.25))
     decision = scene.step()
     assert (decision.state, decision.linear, decision.angular) == (State.BLOCKED, 0, 0)
     assert "max_tilt" in decision.reason
     scene.look(tilt=UPHILL)
+    scene.look(tilt=UPHILL)  # one message alone may be spoilt
     assert scene.step().state is State.BLOCKED
     scene.pipeline.controller.enable(True)
     assert scene.step().state is State.DRIVING
@@ -58,7 +63,7 @@ def test_the_guard_stops_for_a_return_that_no_shape_covers():
     for bodies in [TRUNKS] * 10 + [[*TRUNKS, (0.36, 0.1)]]:
         scene.look(bodies, tilt=UPHILL)
         speeds.append(scene.step().linear)
-    assert speeds[-2:] == [pytest.approx(0.5), 0]
+    assert speeds[-2:] == [pytest.approx(UNDER * TRIAL_SPEED), 0]
 
 
 def test_a_repeated_goal_leaves_the_robot_arrived_and_a_new_one_sets_it_off():

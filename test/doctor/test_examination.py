@@ -1,4 +1,5 @@
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from toy_robot import BEAMS, STEP, ToyRobot
 from kr_nav.doctor.capture import Capture, Topic
 from kr_nav.doctor.examination import examine
 from kr_nav.doctor.findings import FAIL, OK, WARN
+from kr_nav.doctor.robot_file import robot_file
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.messages import TYPES
 from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Scan
@@ -122,14 +124,14 @@ def test_an_imu_on_its_side_has_its_roll_and_pitch_suggested(roll, pitch):
     assert has(report, WARN, "imu", f"{roll:.4f}, {pitch:.4f}, YAW]"), report
 
 
-def hear_simulator(seconds=3.0, turning=False, **parts):
+def hear_simulator(seconds=3.0, turning=False, speed=0.0, **parts):
     """Among trunks; it stands for 1.5 s before it turns to and fro."""
     places = (2 + np.arange(12) % 3) * np.exp(0.52j * np.arange(12))
     trunks = tuple(Obstacle((place.real, place.imag), (0.2,)) for place in places)
     simulator, readings = simulator_of(noise=Noise(), obstacles=trunks, **parts), []
     while simulator.now < seconds:
         simulator.command = (
-            0.0,
+            speed * (simulator.now > 1.5 and simulator.now % 2 > 0.7),
             (turning and simulator.now > 1.5) * (1.0 if simulator.now % 3 > 1.5 else -1.0),
         )
         readings += [(simulator.now, reading) for reading in simulator.step()]
@@ -145,7 +147,9 @@ def hear_simulator(seconds=3.0, turning=False, **parts):
 
 
 def test_a_robot_with_clouds_and_an_imu_in_g_is_fit_and_gets_lidar_input():
-    report = examine(hear_simulator(1.0, lidar=Lidar("rings16"), imu=ImuUnit(in_g=True)), Parameters())
+    report = examine(
+        hear_simulator(1.0, lidar=Lidar("rings16", duration=0.05), imu=ImuUnit(in_g=True)), Parameters()
+    )
     assert {finding.level for finding in report.findings} == {OK}, report
     assert report.parameters == Parameters(lidar_input="points") and has(report, OK, "imu", "in g")
 
@@ -203,3 +207,64 @@ def test_with_no_imu_only_an_rtk_receiver_will_do(receiver, slope_from, level, w
     capture = hear_simulator(gps=Gps(receiver), parameters=Parameters(slope_from="gps"))
     report = examine(capture, Parameters(slope_from=slope_from))
     assert has(report, level, "gps/fix", words) and report.faults == faults, report
+
+
+@pytest.mark.parametrize("pose", [(0, 0, 0.62, 0.1, 0.4, 0), (0, 0, 0.45, math.pi, 0, 0)])
+def test_a_3d_lidars_height_roll_and_pitch_are_measured_from_the_ground(pose):
+    capture = hear_simulator(0.6, lidar=Lidar("rings16", pose=pose))
+    report = examine(capture, Parameters(lidar_pose=(0, 0, 0.2, 0, 0, 0)))
+    assert report.parameters.lidar_pose == pytest.approx(pose, abs=0.015) and not report.faults, report
+    assert has(report, WARN, "points", "no times")
+
+
+@pytest.mark.parametrize("pose", [(0, 0, 0.45, 0, 0, math.pi), (0, 0, 0.45, math.pi, 0, math.pi / 2)])
+def test_the_yaws_of_the_lidar_and_the_imu_are_measured_when_it_is_driven(pose):
+    capture = hear_simulator(6.0, turning=True, speed=0.3, lidar=Lidar(pose=pose))
+    report = examine(capture, Parameters(lidar_pose=(0, 0, 0.45, 0, 0, 0), imu_pose=(0, 0, 0, 0, 0, 2.0)))
+    assert report.parameters.lidar_pose == pytest.approx(pose, abs=1e-3), report
+    assert report.parameters.imu_pose == (0,) * 6 and not report.faults, report
+
+
+def test_the_least_range_the_latency_and_the_gyros_bias_are_in_the_file():
+    capture = hear(on(Imu, lambda imu: replace(imu, angular_velocity=(0.0, 0.0, 0.02))))
+    capture.readings = [
+        (now, replace(r, stamp=r.stamp - 0.12 * (r.topic == "scan"))) for now, r in capture.readings
+    ]
+    text = robot_file(examine(capture, Parameters()), capture)
+    least = float(re.search(r"least range is (\S+) m", text)[1])
+    assert least == pytest.approx(abs(2 + 1j) - 0.15, abs=0.03)
+    assert "latency is 0.120 s" in text and "bias is 0.0200 rad/s" in text
+
+
+@pytest.mark.parametrize(
+    ("frame", "is_chosen", "wanted"),
+    [("lidar_link", False, "points"), ("lidar_link", True, "scan"), ("other", False, "scan")],
+)
+def test_a_cloud_is_preferred_to_the_same_lidars_scan(frame, is_chosen, wanted):
+    capture = hear_simulator(0.5, lidar=Lidar("rings16"))
+    capture.readings += [(now, replace(ToyRobot().scan(now), frame=frame)) for now in (0.4, 0.5)]
+    assert examine(capture, Parameters(), is_chosen).parameters.lidar_input == wanted
+
+
+@pytest.mark.parametrize(
+    ("graph", "words"),
+    [
+        (
+            {"/ouster/scan": [TYPES[Scan]], "/ouster/points": [TYPES[Cloud]]},
+            "try --remap points:=/ouster/points",
+        ),
+        ({"/livox/lidar": ["livox_ros_driver2/msg/CustomMsg"]}, "xfer_format: 0"),
+    ],
+)
+def test_the_cure_for_a_drivers_own_topics_is_named(graph, words):
+    capture = replace(hear(on(Scan, lambda scan: None)), graph=graph)
+    capture.topics["scan"] = Topic("/scan")
+    assert has(examine(capture, Parameters()), FAIL, "scan", words)
+
+
+def test_gpsd_clients_rtk_fix_is_used_and_its_covariance_in_metres_is_named():
+    capture = hear(on(Fix, lambda fix: Fix(fix.stamp, 500.0, 0.03, -2, 46.0, 7.0, 0.02)))
+    report = examine(capture, Parameters(slope_from="gps"))
+    assert has(report, OK, "gps/fix", "status is unset") and has(
+        report, FAIL, "gps/fix", "metres where variances"
+    )

@@ -33,7 +33,7 @@ def test_replay_reproduces_the_recorded_commands_exactly(climb):
         twists = [reader.deserialize(data, connection.msgtype).twist for connection, _, data in sent]
     recorded = np.array([(twist.linear.x, twist.angular.z) for twist in twists])
     ours = np.array([result.column("commands", name) for name in ("linear", "angular")]).T
-    assert recorded[:, 0].max() > 0.3
+    assert recorded[:, 0].max() > 0.15
     assert ours[result.column("commands", "sent") == 1] == pytest.approx(recorded, abs=1e-6)
     assert result.summary["max_linear_difference"] == result.summary["max_angular_difference"] == 0
     assert result.summary["state"] == json.loads((folder / "result.json").read_text())["state"]

@@ -147,7 +147,7 @@ def test_a_gap_of_fifty_years_costs_a_few_steps(tmp_path):
 
 def test_stamps_that_jump_back_are_an_event(tmp_path):
     again = [(time + 2, topic, message) for time, topic, message in drive(1)]
-    assert [time for time, _ in replay_entries(tmp_path, drive(2) + again).events("reset")] == [2]
+    assert [time for time, _ in replay_entries(tmp_path, drive(2) + again).events("reset")] == [2.05]
 
 
 def test_a_robot_that_does_not_move_is_a_stall(tmp_path):

@@ -75,7 +75,8 @@ def test_a_looping_bag_begins_afresh(clock_loops):
     again = play(first.pipeline, 0.0 if clock_loops else length)
     fresh = play(pipeline := Pipeline(Inputs(first.pipeline.inputs.parameters)), 0.0)
     assert fresh[-1].state == State.DRIVING
-    assert [d.linear for d in again[10:]] == pytest.approx([d.linear for d in fresh[10:]], abs=0.05)
+    # Each first checks its set-up, which ends a sweep or two apart.
+    assert [d.linear for d in again[55:]] == pytest.approx([d.linear for d in fresh[55:]], abs=0.05)
     assert again[-1].height == pytest.approx(fresh[-1].height, abs=0.005)
     assert first.pipeline.obstacles.ellipses.id.tolist() == pipeline.obstacles.ellipses.id.tolist()
 

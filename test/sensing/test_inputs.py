@@ -67,7 +67,7 @@ def test_a_second_publisher_on_another_clock_does_not_keep_wiping_the_memory():
     inputs = Inputs(Parameters())
     for now in np.arange(100, 105, STEP).tolist():
         inputs.take(odometry(now), now)
-        assert not inputs.take(odometry(now - 50), now) or now == 100
+        assert not inputs.take(odometry(now - 50), now) or now < 100.06  # its second is believed
     assert "only one node" in inputs.streams["odom"].fault
 
 

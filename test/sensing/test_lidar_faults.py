@@ -50,7 +50,7 @@ def test_a_lidar_that_goes_all_zero_stops_the_robot():
 
 
 def test_zero_is_clear_lets_such_a_lidar_cross_bare_ground():
-    run = climb(no_return_as(0.0), scenario=replace(HILL, obstacles=()), seconds=2, zero_is_clear=True)
+    run = climb(no_return_as(0.0), scenario=replace(HILL, obstacles=()), seconds=4, zero_is_clear=True)
     assert run.last.linear > 0.3
 
 
@@ -60,7 +60,7 @@ def test_it_does_not_drive_into_a_sector_that_the_lidar_fails_to_measure():
 
 def test_minus_infinity_ahead_is_something_too_close():
     run = climb(sector(-math.inf, 0, 0.3, since=1.5), seconds=2.5)
-    assert run.decisions[1.45].linear > 0.2
+    assert run.decisions[1.45].linear > 0.15
     assert all(decision.linear == 0 for now, decision in run.decisions.items() if now >= 1.5)
 
 

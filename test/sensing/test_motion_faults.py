@@ -8,6 +8,7 @@ import pytest
 from quirky_climb import HILL, assert_as_clean, assert_waits, clean_climb, climb, on
 from scipy.spatial.transform import Rotation
 
+from benchmarks.harness.quirks import weightless
 from kr_nav.control.decision import State
 from kr_nav.sensing.readings import Fix, Imu, Odometry
 
@@ -165,3 +166,9 @@ def test_200_ms_of_lag_does_not_make_it_weave():
     run = climb(scenario=replace(HILL, noise=replace(HILL.noise, delay=0.2)))
     assert_as_clean(run, within=0.2)
     assert reversals(run) <= reversals(clean_climb()) + 1
+
+
+@pytest.mark.parametrize("offset", [-0.05, 0.0])
+def test_an_imu_that_takes_gravity_out_of_its_acceleration_climbs_by_its_orientation(offset):
+    quirk = weightless(offset)
+    assert_as_clean(climb(lambda reading: quirk([reading], 0.0)[0]), within=0.02)

@@ -34,7 +34,7 @@ PATIENCE = 1.2  # s after which it names the angle, sharp or not
 WOBBLE = 0.04  # rad of error in the direction of any one run
 GRIP = 0.5  # share of the wheels' run below which the robot may be sliding back, and not driving
 LEVER = 0.3  # m by which the lidar's place on the base may be out
-SHUFFLE, WALK = 0.02, 0.2  # m that the base slides in a radian's turn, and more on a slope of 1
+SHUFFLE, WALK = 0.04, 0.2  # m that the base slides in a radian's turn, and more on a slope of 1
 #: Seconds of motion that show sweeps to be late, longer than a driver's own delay; and that show a clock.
 LATE, CLOCK = 0.6, 0.15
 
@@ -184,7 +184,8 @@ class LidarCheck:
         allowed = ASKEW + SLIDING * abs(self._across) / compared
         if self.is_turned:
             return
-        if abs(yaw) > allowed + 3 * sigma and self._fits[0].count >= VOTES:
+        # Over less than a run, a skid-steer base's walk as it turns could pass for any yaw.
+        if abs(yaw) > allowed + 3 * sigma and self._compared >= RUN and self._fits[0].count >= VOTES:
             self._suspected = self._suspected or 0.0
             self.is_turned, self.is_facing = sigma < SHARP or self._run > FIRST - RUN, False
         else:

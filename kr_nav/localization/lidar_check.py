@@ -34,7 +34,8 @@ PATIENCE = 1.2  # s after which it names the angle, sharp or not
 WOBBLE = 0.04  # rad of error in the direction of any one run
 GRIP = 0.5  # share of the wheels' run below which the robot may be sliding back, and not driving
 LEVER = 0.3  # m by which the lidar's place on the base may be out
-SHUFFLE, WALK = 0.04, 0.2  # m that the base slides in a radian's turn, and more on a slope of 1
+SLIDE = 0.3  # m that the base may slide down a slope of 1 in a radian's turn
+SHUFFLE, WALK = 0.04, 0.2  # m that it slides any way besides, and more on such a slope
 #: Seconds of motion that show sweeps to be late, longer than a driver's own delay; and that show a clock.
 LATE, CLOCK = 0.6, 0.15
 
@@ -64,7 +65,9 @@ class LidarCheck:
         self._lateness = 0.0  # s of motion that bore out the stamps, less those that bore out the arrivals
         self._run = self._compared = 0.0  # m: since the latest doubt arose, and in runs that were compared
         self._across = 0.0  # m: the slope across each of those runs, times its length
-        self._fits = [YawFit([LEVER], GRIP) for _ in range(2)]  # as it is mounted, and if it is mirrored
+        self._fits = [
+            YawFit([LEVER, SLIDE], GRIP) for _ in range(2)
+        ]  # as it is mounted, and if it is mirrored
         self._suspected: float | None = None  # s for which it has seemed to be turned
         self._time, self._yaw = 0.0, (0.0, math.inf)
         self._was_in_doubt = self._sees = False
@@ -173,11 +176,11 @@ class LidarCheck:
         return int(by_arrival < by_stamp)
 
     def _face(self, move: Pose, way: complex, variance: float, slope: complex) -> None:
-        """The lidar went `way`. Its place on the base may be wrong too, so that a turn swings it."""
+        """The lidar went `way`. A turn also swings it, if it is misplaced, and slides the base downhill."""
         run = abs(move.position)
         variance += (WOBBLE * run) ** 2 + ((SHUFFLE + WALK * abs(slope)) * move.yaw) ** 2
         for fit, measured in zip(self._fits, (way, way.conjugate())):
-            fit.add(move.position, [move.heading - 1], measured, variance)
+            fit.add(move.position, [move.heading - 1, slope * abs(move.yaw)], measured, variance)
         self._compared, self._across = self._compared + run, self._across + run * slope.imag
         (yaw, sigma), compared = self._fits[self.is_mirrored].solve(), max(self._compared, RUN)
         self._yaw = (yaw, sigma) if sigma < math.inf or not self.is_turned else self._yaw

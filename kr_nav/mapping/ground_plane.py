@@ -41,15 +41,19 @@ def ground_plane(points: Array, side: float = 1.0) -> GroundPlane | None:
         return None
     draw = np.random.default_rng(0)
     points = points[draw.permutation(len(points))[:MOST]].astype(float)
-    a, b, c = points[draw.integers(len(points), size=(3, TRIES))]
+    # Near ground counts for more, or the plain round a knoll would outvote the knoll.
+    weights = 1 / (1 + (points * points).sum(axis=1)) ** 1.5
+    a, b, c = points[draw.choice(len(points), (3, TRIES), p=weights / weights.sum())]
     normals = np.cross(b - a, c - a)
     normals *= (side * np.sign(normals[:, 2]) / (np.linalg.norm(normals, axis=1) + 1e-12))[:, None]
     heights = -(normals * a).sum(axis=1)
     above = points @ normals.T + heights
-    scores = (np.abs(above) < THICK).sum(axis=0) - (above < -BEYOND).sum(axis=0)
+    is_on = np.abs(above) < THICK
+    scores = weights @ is_on - weights @ (above < -BEYOND)
     scores *= (side * normals[:, 2] > math.cos(STEEPEST)) & (heights > 2 * THICK)
     best = scores.argmax()
-    return _refined(points, normals[best], heights[best]) if scores[best] >= FEWEST else None
+    is_found = scores[best] > 0 and is_on[:, best].sum() >= FEWEST
+    return _refined(points, normals[best], heights[best]) if is_found else None
 
 
 def _refined(points: Array, up: Array, height: float) -> GroundPlane | None:

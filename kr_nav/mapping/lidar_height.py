@@ -17,6 +17,7 @@ from kr_nav.sensing.sweep import UNMOUNTED
 WRONG = 0.12  # m of error, besides the doubt, that neither grass nor a rise under the wheels explains
 MOST = 0.6  # m that it corrects; with more, the robot may be standing on something
 FINEST = 0.01  # m of σ, so that no one place outvotes the rest
+EVEN = 0.03  # m of σ under which the ground is even enough to refuse a mount by
 LEANING = 0.25  # rad between the ground and the base beyond which the height means nothing
 OVERHEAD = 1.5  # m within which a plane above the lidar may be the ground, seen upside down
 LOOKS, APART, PLACES = 3, 0.5, 9  # clouds at the start; and m between the places after that, and how many
@@ -49,7 +50,7 @@ class LidarHeight:
             if abs(error) <= MOST + 2 * ground.sigma:
                 self._errors.append((error, max(ground.sigma, FINEST)))
                 self.lift = self._agreed()
-            elif self.is_at_start:
+            elif self.is_at_start and ground.sigma < EVEN:
                 raise Unusable(
                     f"the lidar's height measures {ground.height:.2f} m, and its mount says {mount[2]:.2f} m;"
                     " set it in lidar_pose, or start on even ground"

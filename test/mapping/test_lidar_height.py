@@ -33,6 +33,11 @@ def test_a_right_height_is_left_alone(terrain):
     assert [scene.look(complex(x)).lift for x in np.arange(-3, 1, 0.6)] == [0] * 7
 
 
+def test_the_plain_round_a_small_knoll_is_not_taken_for_the_ground_beneath():
+    scene = told(0.5, terrain=Terrain(height=2.0, radii=(10.0, 10.0)))
+    assert [scene.look(complex(x)).lift for x in np.arange(-5, 0, 0.6)] == [0] * 9
+
+
 def test_a_lidar_far_higher_than_its_mount_says_may_be_on_a_platform_and_is_refused():
     scene = told(0.3, lidar=Lidar("rings16", pose=(0, 0, 1.2, 0, 0, 0)))
     assert scene.look() is None and "height measures 1.20 m" in scene.step().reason

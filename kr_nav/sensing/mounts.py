@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from kr_nav.geometry import rotation, tilt_of, wrap
 
-SQUARE = 0.03, 0.25  # rad from a right angle that are taken for one: always, and if the doubt allows
+SQUARE = 0.03, 0.25  # rad from a right angle that are taken for one: always, and at most beyond 1σ
 
 
 def turned(mount: Sequence[float], yaw: float, sigma: float, is_flipped: bool = False) -> tuple[float, ...]:
@@ -15,7 +15,7 @@ def turned(mount: Sequence[float], yaw: float, sigma: float, is_flipped: bool = 
     matrix = rotation(math.pi * is_flipped, 0.0, yaw) @ rotation(*mount[3:])
     yaw = math.atan2(matrix[1, 0], matrix[0, 0])
     square = round(yaw / (math.pi / 2)) * math.pi / 2
-    yaw = square if abs(yaw - square) < min(SQUARE[0] + 2.5 * sigma, SQUARE[1]) else round(yaw, 2)
+    yaw = square if abs(yaw - square) < min(SQUARE[0] + 2.5 * sigma, max(SQUARE[1], sigma)) else round(yaw, 2)
     return rounded((*mount[:3], *tilt_of(matrix[2]), yaw))
 
 

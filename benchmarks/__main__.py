@@ -25,6 +25,7 @@ TABLES = (
     "barn",
     "trunks",
     "faults",
+    "first_day",
     "sources",
     "weather",
     "weather clean 1% 3% stems wire --filter speckle --runs 10",

@@ -39,9 +39,8 @@ def whereabouts(gps: Gps, fix: Fix | None, estimator: Estimator, turn: complex) 
     Until then `turn` stands in for north, as a `Compass` gives it.
     """
     aiding, kalman, pose = estimator.gps, estimator.kalman, estimator.pose
-    if gps._origin is None or aiding._datum is None:
+    if (origin := gps.origin) is None or aiding.datum is None:
         return None
-    origin = complex(gps._origin.longitude, gps._origin.latitude)
     error = math.hypot(aiding.receiver.wander, aiding.receiver.scatter)
     if not aiding.knows_north:
         if fix is None or not abs(fix.latitude) + abs(fix.longitude) < math.inf:
@@ -56,5 +55,5 @@ def whereabouts(gps: Gps, fix: Fix | None, estimator: Estimator, turn: complex) 
     (xx, xy), (_, yy) = (rows @ kalman.covariance @ rows.T).tolist()
     # The filter averages the wander away, but a real receiver also has errors that last all day.
     doubt = max(math.sqrt(abs(xx + yy) / 2 + math.hypot((xx - yy) / 2, xy)), aiding.receiver.wander)
-    robot = Pose(aiding._datum + chord * cmath.rect(1.0, north), pose.yaw + north)
+    robot = Pose(aiding.datum + chord * cmath.rect(1.0, north), pose.yaw + north)
     return Whereabouts(origin, robot.position, doubt, error, estimator.track.pose @ robot.inverse())

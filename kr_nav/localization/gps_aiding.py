@@ -36,7 +36,7 @@ class GpsAiding:
     def __init__(self, kalman: Filter) -> None:
         self.kalman, self.receiver = kalman, Receiver()
         self.knows_north = self.is_spinning = False
-        self._datum: complex | None = None  # east + i·north
+        self.datum: complex | None = None  # east + i·north
         self._last, self._time, self._sigma = 0j, 0.0, 0.0
         self._reckoned = 0j  # east + i·north: the sum of the moves between fixes
         self._place = 0j  # of the antenna, as the last fix left it
@@ -53,14 +53,14 @@ class GpsAiding:
         moved, run, self._advanced = fix.place - self._place, advanced - self._advanced, advanced
         self._wander(dt)
         before = self.kalman.vector(PLACE)
-        if self._datum is None or abs(step) > 2 * max(abs(run), abs(moved)) + JUMP * receiver.wander:
+        if self.datum is None or abs(step) > 2 * max(abs(run), abs(moved)) + JUMP * receiver.wander:
             self._begin(fix, pose)
         else:
             if not self.knows_north:
-                self._find_north(fix.position - self._datum, self._chord(fix.place))
+                self._find_north(fix.position - self.datum, self._chord(fix.place))
             self._reckoned += moved * cmath.rect(1.0, state[NORTH]) if self.knows_north else 0j
             receiver.take(now, fix.position - self._reckoned, self.knows_north)
-            self._measure(fix.position - self._datum, fix.place, pose, is_held)
+            self._measure(fix.position - self.datum, fix.place, pose, is_held)
             self._blame(abs(run), is_held)
         shift = self.kalman.vector(PLACE) - before
         self._place = fix.place + shift
@@ -92,7 +92,7 @@ class GpsAiding:
     def _begin(self, fix: Antenna, pose: Pose) -> None:
         kalman, transition, noise = self.kalman, IDENTITY.copy(), np.zeros((SIZE, SIZE))
         kalman.mark(DATUM, fix.place, pose)
-        self._datum, kalman.state[FIRST_WANDER] = fix.position, kalman.state[WANDER]
+        self.datum, kalman.state[FIRST_WANDER] = fix.position, kalman.state[WANDER]
         transition[FIRST_WANDER, FIRST_WANDER], transition[FIRST_WANDER, WANDER] = 0.0, _TWO
         noise[FIRST_WANDER, FIRST_WANDER] = self.receiver.scatter**2 * _TWO
         kalman.predict(transition, noise)

@@ -49,6 +49,7 @@ class CrossCheck:
         self._pose, self._swept = inputs.ego.track.pose, inputs.ego.estimator.swept_pose
         self._view: Sweep | None = None  # from where the lidar last saw it move
         self._seen, self._looked, self._is_obeying = 0j, 0.0, False
+        self._is_held = True  # by landmarks, all the way since that view
         self._counts = self._count()
         self._trial = 0.0, 0.0, 0.0  # rad turned by the wheels, the gyro and the commands
         self._reversal = ""
@@ -156,16 +157,17 @@ class CrossCheck:
         """The landmarks show how far the robot went. Without enough of them, the view shows if it did."""
         sweep = self.inputs.sweep
         self.unconfirmed, self._seen = max(self.unconfirmed + run, 0.0), self._seen + seen
+        self._is_held &= self.inputs.ego.estimator.has_landmarks or not run
         # Often, or evenly planted rows would pass for standing still.
         if sweep is None or self.unconfirmed - self._looked < SLIP_RUN / 8:
             return
         self._looked = self.unconfirmed
-        if self.inputs.ego.estimator.has_landmarks:
-            has_moved = abs(self._seen) > GRIP * SLIP_RUN
-        else:
-            has_moved = not (self._view and is_same_view(self._view, sweep))
+        has_moved = abs(self._seen) > GRIP * SLIP_RUN
+        if not self._is_held:  # landmarks that come and go have seen only part of the way
+            has_moved |= not (self._view and is_same_view(self._view, sweep))
         if has_moved or self.inputs.is_sweep_stale:
             self._view, self._seen, self.unconfirmed, self._looked = sweep, 0j, 0.0, 0.0
+            self._is_held = True
         elif self.unconfirmed > SLIP_RUN:
             self.stuck = self.slipping
 

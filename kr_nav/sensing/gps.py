@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from kr_nav.geometry import EARTH, FLATTENING, Pose, dot, rotation, slope_of
+from kr_nav.geometry import Pose, dot, east_north, rotation, slope_of
 from kr_nav.sensing.readings import Fix, Unusable, require_finite
 from kr_nav.sensing.repeats import Repeats
 
@@ -35,7 +35,7 @@ class Antenna:
 
 class Gps:
     def __init__(self) -> None:
-        self._origin: Fix | None = None
+        self.origin: complex | None = None  # longitude + i·latitude of the first fix
         self._recent: deque[tuple[complex, float, float, float]] = deque(maxlen=RECENT)
         self._repeats = Repeats()
 
@@ -68,11 +68,8 @@ class Gps:
     def _position(self, fix: Fix) -> complex | None:
         if not (abs(fix.latitude) < 90 and abs(fix.longitude) <= 360):
             return None
-        origin = self._origin = self._origin or fix
-        latitude, squared = math.radians(origin.latitude), FLATTENING * (2 - FLATTENING)
-        bulge = 1 - squared * math.sin(latitude) ** 2
-        east = math.radians((fix.longitude - origin.longitude + 180) % 360 - 180) * math.cos(latitude)
-        north = math.radians(fix.latitude - origin.latitude) * (1 - squared) / bulge
-        position = EARTH / math.sqrt(bulge) * complex(east, north)
+        degrees = complex(fix.longitude, fix.latitude)
+        self.origin = degrees if self.origin is None else self.origin
+        position = complex(east_north(self.origin, degrees))
         is_new = self._repeats.take(position.real + math.pi * position.imag, fix.stamp)
         return position if is_new else None  # a receiver may hold its place, or only ever give a height

@@ -205,7 +205,7 @@ class Controller:
             self._back = (
                 way_back(trail, pose.position, slope, parameters.max_tilt, inputs.sweep) if is_steep else None
             )
-        back, leeway = self._back or (None, 0.0)
+        back, leeway = self._back or (self.confines.retreat, 0.0)
         gap = self._guard.clearance()
         if not (motion := self._room.steer(observation, is_cramped, gap, self.wayfinder.known.trail.rows[0])):
             motion = self._arrival.visit(back, observation) if back else self._arrival.steer(observation)
@@ -290,6 +290,7 @@ class Controller:
         self._arrival = Arrival(self._make_law(), self.wayfinder, may_level)
         self.wayfinder.begin()
         self.outing.begin()
+        self.confines.begin()
         self._watchdog, self._back = Watchdog(), None
         self._walk.start_again()
         self._barriers, self._room = Barriers(), MakingRoom()

@@ -34,7 +34,7 @@ class MakingRoom:
         self._tries: list[complex] = []
         self._until = -math.inf
         self._back: complex | None = None  # the place on its track that it backs to
-        self._turn = self._gap = 0.0  # rad/s at which it turns back, and the gap as it began to
+        self._turn = self._gap = 0.0  # rad/s at which it would turn back, and the gap as it began to
 
     def steer(self, observation: Observation, is_cramped: bool, gap: float, trail: Array) -> Motion | None:
         """None while it has room. `gap` is to the nearest return, and `trail` is its track, oldest first."""
@@ -44,53 +44,47 @@ class MakingRoom:
                 return None
             if not self._set_out(observation, trail):
                 return Motion(State.BLOCKED, WALKS) if gap < TOUCHING else None
-        elif self._turn and gap < min(TOUCHING, self._gap - WALKED / 4):
-            return Motion(State.BLOCKED, WALKS)
         if observation.now > self._until:
             return Motion(State.BLOCKED, WALKS)
-        if self._turn and not _may_drive_on(observation):
-            self._gap = gap if observation.angular * self._turn <= 0 else self._gap
-            return Motion(
-                State.ESCAPING, "turning back, as its turn slid it towards something", 0.0, self._turn
-            )
-        self._turn = 0.0
-        if abs(pose.position - self._tries[-1]) > RUN:
+        if (left := RUN - abs(pose.position - self._tries[-1])) < 0:
             self._until = -math.inf
             return None
-        if self._back is None:
+        if self._back is not None:
+            speed = min(parameters.max_reverse_speed, _creep(observation))
+            error = cmath.phase((pose.position - self._back) / pose.heading)
+            return Motion(State.ESCAPING, "backing out along its own track", -speed, 2 * speed * error / RUN)
+        if _free_run(observation) > left + RUN / 4:
             return Motion(State.ESCAPING, "driving on to where it has room to turn", _creep(observation))
-        speed = min(parameters.max_reverse_speed, _creep(observation))
-        error = cmath.phase((pose.position - self._back) / pose.heading)
-        return Motion(State.ESCAPING, "backing out along its own track", -speed, 2 * speed * error / RUN)
+        return self._turn_back(observation, gap)
 
     def _set_out(self, observation: Observation, trail: Array) -> bool:
         pose, parameters = observation.pose, observation.parameters
-        self._tries = [*(place for place in self._tries if abs(place - pose.position) < APART), pose.position]
-        if len(self._tries) > TRIES or observation.fence.gap < 2 * RUN:
-            del self._tries[-1]
+        self._tries = [place for place in self._tries if abs(place - pose.position) < APART]
+        if len(self._tries) == TRIES or observation.fence.gap < 2 * RUN:
             return False
-        self._until, self._back, self._gap = observation.now + PATIENCE + RUN / _creep(observation), None, 0.0
-        if _may_drive_on(observation):
-            return True
+        self._tries.append(pose.position)
+        self._until, self._back = observation.now + PATIENCE + RUN / _creep(observation), None
+        self._turn = -math.copysign(parameters.max_angular_speed / 3, observation.angular)
         behind = trail[np.abs(trail - pose.position) > 1.5 * RUN]
-        if (
-            len(behind)
-            and parameters.max_reverse_speed
-            and abs(cmath.phase(-pose.to_local(behind[-1]))) < ASTERN
-        ):
+        may_back = len(behind) and parameters.max_reverse_speed and _free_run(observation) < 1.5 * RUN
+        if may_back and abs(cmath.phase(-pose.to_local(behind[-1]))) < ASTERN:
             self._back = complex(behind[-1])
-        else:
-            self._turn = -math.copysign(parameters.max_angular_speed / 3, observation.angular)
         return True
 
+    def _turn_back(self, observation: Observation, gap: float) -> Motion:
+        """A slide goes on whichever way the base turns, so it needs a little gap in hand to try that."""
+        if observation.angular * self._turn <= 0:
+            self._gap = gap
+        if self._gap < TOUCHING or gap < min(self._gap - WALKED / 4, TOUCHING + WALKED / 4):
+            return Motion(State.BLOCKED, WALKS)
+        return Motion(State.ESCAPING, "turning back, as its turn slid it towards something", 0.0, self._turn)
 
-def _may_drive_on(observation: Observation) -> bool:
+
+def _free_run(observation: Observation) -> float:
     pose = observation.pose
     solid = np.append(observation.returns, pose.position + observation.offsets)
     radii = np.append(np.zeros(len(observation.returns)), observation.obstacles.radii)
-    return (
-        stopping.straight_run(pose.to_local(solid), radii + observation.parameters.robot_radius) > 1.5 * RUN
-    )
+    return stopping.straight_run(pose.to_local(solid), radii + observation.parameters.robot_radius)
 
 
 def _creep(observation: Observation) -> float:

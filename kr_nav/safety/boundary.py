@@ -14,6 +14,7 @@ from kr_nav.polygons import Region, Ring
 from kr_nav.safety import stopping
 
 KEPT, STOPPED = 3.0, 2.0  # σ from the edge that it steers to keep, and at which it stops
+LEAVING = 1.0  # σ at which it stops, even on its way back
 SPACING = 0.2  # m between the places of the rim
 REACH, RENEWED = 135.0, 10.0  # m to which those are found, and driven before they are found again
 NO_FIX = "gps/fix: the boundary cannot be kept without a fix"
@@ -32,13 +33,13 @@ class Boundary:
         self._follow(here)
         return bool(self._region.holds(np.array([place]))[0])
 
-    def complaint(self, here: Whereabouts, parameters: Parameters) -> str:
-        """Why the robot may not move, if so."""
+    def complaint(self, here: Whereabouts, parameters: Parameters, is_leaving: bool = False) -> str:
+        """Why the robot may not move, if so. `is_leaving`: it is going back the way that it came."""
         if not self.allows(here, here.place):
             return f"it is {_distance(self._region.distance(here.place))} outside the boundary"
         depth = np.abs(self._rim - here.place).min(initial=math.inf)
         if here.frame is None:  # it cannot steer clear yet, so it must be able to stop
-            if depth < STOPPED * here.doubt + stopping.reach(parameters):
+            if depth < (LEAVING if is_leaving else STOPPED) * here.doubt + stopping.reach(parameters):
                 needed = KEPT * here.doubt + stopping.reach(parameters) + here.baseline / 2
                 return (
                     f"the boundary is {depth:.1f} m off, too near to find north with a position in doubt by"

@@ -123,5 +123,5 @@ def test_rain_makes_no_obstacle_and_hides_none():
 
 def test_a_downpour_makes_it_wait():
     scene = scene_with_trunk()
-    scene.drive(0j, 0.5 + 0j, change=in_rain(0.6))
+    scene.drive(0j, 1 + 0j, change=in_rain(0.6))  # for two seconds, in which the running figures settle
     assert "points: too many returns are false" in scene.step().reason

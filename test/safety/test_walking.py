@@ -96,12 +96,22 @@ def test_facing_the_trunk_it_backs_along_its_track_only_if_it_may(monkeypatch, s
     assert (robot.place.real < -4.9) == bool(speed)
 
 
-def test_a_base_that_pivots_off_its_centre_turns_the_other_way_and_climbs_on():
-    """It faces downhill, and its first turn swings it at a trunk."""
-    robot, pivot = ToyRobot(-6 + 0j, -2.9, np.append(LANDMARKS, -6.03 - 0.5j)), -0.15
+class Spinning:
+    """A law that turns on the spot until the robot has been moved away."""
+
+    reach, is_routed = 2.0, False
+
+    def steer(self, observation):
+        has_left = abs(observation.pose.position + 6) > 0.4
+        return Motion(State.NO_GRADIENT, "") if has_left else Motion(State.DRIVING, "", 0.0, 0.8)
+
+
+def test_a_base_that_pivots_off_its_centre_turns_the_other_way_and_drives_clear(monkeypatch):
+    monkeypatch.setitem(LAWS, "kr_nav", Spinning)
+    robot = ToyRobot(-6 + 0j, 0.0, np.append(LANDMARKS, -6.15 + 0.54j))
     pipeline, reasons = Pipeline(Inputs(PARAMETERS)), set()
-    for now in np.arange(1, 25, STEP).tolist():
-        slid = -1j * pivot * np.exp(1j * robot.yaw) * STEP * robot.command[1] * (robot.command[0] < 0.02)
+    for now in np.arange(1, 12, STEP).tolist():
+        slid = 0.15j * np.exp(1j * robot.yaw) * STEP * robot.command[1]
         robot.place, robot.slipped = robot.place + slid, robot.slipped - slid
         for reading in robot.step(now):
             pipeline.take(reading, now)
@@ -109,7 +119,7 @@ def test_a_base_that_pivots_off_its_centre_turns_the_other_way_and_climbs_on():
         robot.command = decision.linear, decision.angular
         reasons.add(decision.reason.split(",")[0])
         assert robot.clearance > PARAMETERS.robot_radius
-    assert "turning back" in reasons and robot.place.real > -4
+    assert "turning back" in reasons and decision.state is State.NO_GRADIENT
 
 
 def test_a_base_that_has_walked_turns_slowly_enough_to_stop_within_the_gap():

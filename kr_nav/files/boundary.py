@@ -47,7 +47,9 @@ def read_boundary(path: Path) -> list[Ring]:
             raise InputError("it holds no polygon; draw one round where the robot may go")
         _check_nesting([rings for rings in polygons if rings])
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: this is not JSON; save it as GeoJSON") from None
+        raise InputError(
+            f"{path}, line {error.lineno}: this is not JSON ({error.msg}); save it as GeoJSON"
+        ) from None
     except RecursionError:
         raise InputError(f"{path}: it is nested too deeply to be GeoJSON; save it as that") from None
     except InputError as error:
@@ -72,8 +74,10 @@ def _polygons(item: Any) -> Iterator[Any]:
     elif kind in ("FeatureCollection", "GeometryCollection"):
         for member in _list(item.get("features" if kind == "FeatureCollection" else "geometries")):
             yield from _polygons(member)
-    elif kind not in ("Point", "MultiPoint"):
+    elif kind in ("LineString", "MultiLineString"):
         raise InputError(f"it holds a {kind}, which has no inside; draw polygons only")
+    elif kind not in ("Point", "MultiPoint"):
+        raise InputError(f"'{kind}' is no type of GeoJSON; write Polygon or MultiPolygon, exactly so")
 
 
 def _list(item: Any) -> list[Any]:

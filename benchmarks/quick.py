@@ -30,6 +30,7 @@ TABLES = (
     "hills knolls chablais3 maunga_whau --lidar rings16 --runs 1 --time-limit 100",
     "ablation --runs 1",
     "faults --runs 2",
+    "first_day half_turn_plane late_plane low_lidar_rings16 sound_plane --runs 1",
     "pine_plot --runs 1 --time-limit 45",
     "weather clean 1% 3% stems wire --filter speckle --runs 1",
     "hills knolls --robot skid_steer --runs 2 --time-limit 150",

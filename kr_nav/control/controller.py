@@ -7,30 +7,28 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
-from kr_nav.control.arrival import Arrival
-from kr_nav.control.barriers import Barriers, unseen_ground
+from kr_nav.control.attempt import Attempt
+from kr_nav.control.barriers import unseen_ground
 from kr_nav.control.confines import Confines
 from kr_nav.control.decision import FINAL, MOVING, Decision, Motion, State
 from kr_nav.control.law import Law, Observation, Obstacles
-from kr_nav.control.making_room import MakingRoom, room_to_turn
+from kr_nav.control.making_room import room_to_turn
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.outing import Outing
 from kr_nav.control.paper_law import PaperLaw
-from kr_nav.control.turning_back import way_back
 from kr_nav.control.wayfinder import Wayfinder
 from kr_nav.geometry import slope_of
 from kr_nav.inputs import Inputs
 from kr_nav.mapping.cover import CoverMap, Raster
-from kr_nav.objectives.estimate import Estimate, Waypoint
+from kr_nav.objectives.estimate import Estimate
 from kr_nav.objectives.hill import Hill
 from kr_nav.perception.ellipses import Ellipses, Shapes
-from kr_nav.safety.cross_check import UNCONFIRMED, CrossCheck
+from kr_nav.safety.cross_check import CrossCheck
 from kr_nav.safety.geofence import LOST, NO_HOME, GeofenceKeeper
 from kr_nav.safety.guard import Guard
-from kr_nav.safety.limits import downhill_share, limited, tilt_fault, tilt_speed
+from kr_nav.safety.limits import downhill_share, limited
 from kr_nav.safety.readiness import SLOW_TIMEOUT, hindrances, warnings
 from kr_nav.safety.walking import Walk
-from kr_nav.safety.watchdog import Watchdog
 from kr_nav.sensing.readings import Fix, Goal
 
 PERIOD = 0.05  # s between steps
@@ -42,10 +40,9 @@ LAWS: dict[str, Callable[[], Law]] = {"kr_nav": Navigator, "paper": PaperLaw}
 class Controller:
     cover: CoverMap
     wayfinder: Wayfinder
-    _arrival: Arrival
+    _attempt: Attempt
     _cross_check: CrossCheck
     _goal: Goal | None
-    _back: tuple[Waypoint, float] | None  # from ground that is too steep, and the leeway for that
     _outcome: Motion | None  # how the attempt ended
 
     def __init__(self, inputs: Inputs, make_law: Callable[[], Law] | None = None) -> None:
@@ -97,7 +94,7 @@ class Controller:
     def take_obstacles(self, shapes: Shapes, now: float) -> None:
         """Take A_c(t) from the awareness node."""
         self._keep_time(now)
-        (pose, odometry), reach = self.inputs.poses_at(shapes.stamp), self._arrival.law.reach
+        (pose, odometry), reach = self.inputs.poses_at(shapes.stamp), self._attempt.law.reach
         known = Ellipses.join(shapes.ellipses.moved(pose @ odometry.inverse()), self.confines.shapes())
         self.wayfinder.known.shapes = known
         unseen = unseen_ground(self.inputs.sweep, reach, self.inputs.ego.estimator.is_held)
@@ -132,14 +129,13 @@ class Controller:
         elif self._outcome:
             motion = self._outcome
         elif estimate is None or others or hold:
-            reason = hold or "; ".join(dict.fromkeys(lies + others + of_objective))
-            motion, self._watchdog = Motion(State.WAITING, reason), Watchdog()
+            motion = Motion(State.WAITING, hold or "; ".join(dict.fromkeys(lies + others + of_objective)))
         else:
-            motion = self.confines.halt(estimate, dt) or self._steer(self._elapsed, estimate)
-            if motion.state is State.WAITING:
-                self._watchdog = Watchdog()
-            elif motion.state in FINAL:
+            motion = self.confines.halt(estimate, dt) or self._steer(estimate)
+            if motion.state in FINAL:
                 motion = self._finish(motion, estimate)
+        if motion.state is State.WAITING:
+            self._attempt.wait()
         guarded = self._obey(motion, dt)
         self._sent.append(max(self._command[0], 0.0))
         return self._report(motion, estimate, guarded)
@@ -147,11 +143,8 @@ class Controller:
     def _take_orders(self, dt: float) -> None:
         """From a new goal, the battery, or `return_home`."""
         inputs, goal = self.inputs, self.inputs.goals.current
-        if (
-            goal is not self._goal
-            and inputs.parameters.objective == "goal"
-            and (goal or not self.outing.recall)
-        ):
+        is_new = goal is not self._goal and inputs.parameters.objective == "goal"
+        if is_new and (goal or not self.outing.recall):
             if self._outcome:  # and not at every goal, or one that moves would hide a fault for ever
                 self._cross_check.pardon()
             self.outing.set_out()
@@ -160,7 +153,7 @@ class Controller:
         if self.enabled and inputs.frames.odometry:
             self._geofence.keep()
             if (why := self.outing.call(None)) and self.return_home(why):
-                self.outing.recall = why
+                self.outing.recall = why  # with no home to go to, it stands
 
     def _finish(self, outcome: Motion, estimate: Estimate) -> Motion:
         """A robot that is to go home passes through no final state on the way."""
@@ -172,12 +165,11 @@ class Controller:
     def _fix(self) -> dict[str, str]:
         return self.inputs.gps.whereabouts(not self.inputs.problems([Fix.topic], self._now, SLOW_TIMEOUT))
 
-    def _steer(self, now: float, estimate: Estimate) -> Motion:
-        inputs, pose, parameters = self.inputs, self.inputs.ego.track.pose, self.inputs.parameters
+    def _steer(self, estimate: Estimate) -> Motion:
         observation = Observation(
-            parameters,
-            now,
-            pose,
+            self.inputs.parameters,
+            self._elapsed,
+            self.inputs.ego.track.pose,
             estimate,
             self._obstacles,
             self._guard.thinned,
@@ -188,37 +180,7 @@ class Controller:
             self._walk.farthest,
             room_to_turn(self._walk.farthest, estimate),
         )
-        travelled = inputs.ego.wheels.travelled
-        if complaint := self._watchdog.complaint(pose.position, travelled, now, parameters):
-            return self._barriers.named_in(Motion(State.BLOCKED, complaint), observation, inputs.sweep)
-        if complaint := self._cross_check.stuck:
-            return Motion(State.BLOCKED, complaint)
-        is_cramped = self._walk.is_closing(now, self._command[0], self._guard.nearest())
-        slope = slope_of(*inputs.ego.tilt()) * pose.heading
-        tilt = math.atan(abs(slope))
-        self.wayfinder.known.follow(observation, tilt)
-        if self._back is None or self._back[0].is_over:
-            if self.wayfinder.known.feels_steep(pose.position, slope, parameters.max_tilt):
-                self.wayfinder.think_again()
-                self._barriers.meet_steep(observation)
-            trail, is_steep = self.wayfinder.known.trail, tilt > parameters.max_tilt
-            self._back = (
-                way_back(trail, pose.position, slope, parameters.max_tilt, inputs.sweep) if is_steep else None
-            )
-        back, leeway = self._back or (self.confines.retreat, 0.0)
-        gap = self._guard.clearance()
-        if not (motion := self._room.steer(observation, is_cramped, gap, self.wayfinder.known.trail.rows[0])):
-            motion = self._arrival.visit(back, observation) if back else self._arrival.steer(observation)
-        motion = self._barriers.named_in(motion, observation, inputs.sweep)
-        if complaint := tilt_fault(tilt, leeway, parameters):
-            return Motion(State.BLOCKED, complaint)
-        if motion.state is State.ARRIVED and self._cross_check.unconfirmed > UNCONFIRMED:
-            return Motion(State.BLOCKED, self._cross_check.slipping)
-        if not math.isfinite(motion.linear + motion.angular):
-            return Motion(State.BLOCKED, "the law gave a command that is not a number")
-        linear = min(motion.linear, tilt_speed(slope / pose.heading, parameters))
-        most = self._walk.turn_limit(gap)
-        return replace(motion, linear=linear, angular=min(max(motion.angular, -most), most))
+        return self._attempt.steer(observation, self._guard, self._cross_check, self.confines.retreat)
 
     def _obey(self, motion: Motion, dt: float) -> bool:
         """Turn the motion into the command, and say whether the guard cut it."""
@@ -287,11 +249,7 @@ class Controller:
 
     def _begin(self) -> None:
         may_level = isinstance(self.outing.objective, Hill) and self.inputs.parameters.auto_level
-        self._arrival = Arrival(self._make_law(), self.wayfinder, may_level)
-        self.wayfinder.begin()
+        self._attempt = Attempt(self.inputs, self._make_law(), self.wayfinder, self._walk, may_level)
         self.outing.begin()
         self.confines.begin()
-        self._watchdog, self._back = Watchdog(), None
-        self._walk.start_again()
-        self._barriers, self._room = Barriers(), MakingRoom()
         self._outcome, self._goal = None, self.inputs.goals.current

@@ -52,5 +52,5 @@ def test_a_file_of_another_kind_is_refused_by_name(tmp_path):
 
 def test_it_leaves_out_only_the_benchmarks_of_cost_real_data_and_other_programs():
     names, quick_names = ({table.split()[0] for table in tables} for tables in (TABLES, quick.TABLES))
-    others = "clouds endurance fitting gazebo gazebo_lidar nav2 nodes replay revisits speed"
+    others = "clouds endurance fitting gazebo gazebo_lidar nav2 nodes replay reruns revisits speed"
     assert sorted(names - quick_names) == others.split()

@@ -1,0 +1,80 @@
+"""One try at the minimum, from being enabled to a final state: which manoeuvre leads, and when to give up."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from kr_nav.control.arrival import Arrival
+from kr_nav.control.barriers import Barriers
+from kr_nav.control.decision import Motion, State
+from kr_nav.control.law import Law, Observation
+from kr_nav.control.making_room import MakingRoom
+from kr_nav.control.turning_back import way_back
+from kr_nav.control.wayfinder import Wayfinder
+from kr_nav.geometry import slope_of
+from kr_nav.inputs import Inputs
+from kr_nav.objectives.estimate import Waypoint
+from kr_nav.safety.cross_check import UNCONFIRMED, CrossCheck
+from kr_nav.safety.guard import Guard
+from kr_nav.safety.limits import tilt_fault, tilt_speed
+from kr_nav.safety.walking import Walk
+from kr_nav.safety.watchdog import Watchdog
+
+
+class Attempt:
+    def __init__(self, inputs: Inputs, law: Law, wayfinder: Wayfinder, walk: Walk, may_level: bool) -> None:
+        self.inputs, self.law, self._wayfinder, self._walk = inputs, law, wayfinder, walk
+        self._arrival, self._room = Arrival(law, wayfinder, may_level), MakingRoom()
+        self._watchdog, self._barriers = Watchdog(), Barriers()
+        self._back: tuple[Waypoint, float] | None = None  # from steep ground, and the leeway for that
+        wayfinder.begin()
+        walk.start_again()
+
+    def wait(self) -> None:
+        """Time that is spent waiting is no lack of headway."""
+        self._watchdog = Watchdog()
+
+    def steer(
+        self, observation: Observation, guard: Guard, cross_check: CrossCheck, retreat: Waypoint | None
+    ) -> Motion:
+        """`retreat` is a place to go to before the minimum."""
+        inputs, pose, parameters = self.inputs, observation.pose, observation.parameters
+        travelled = inputs.ego.wheels.travelled
+        if complaint := self._watchdog.complaint(pose.position, travelled, observation.now, parameters):
+            return self._barriers.named_in(Motion(State.BLOCKED, complaint), observation, inputs.sweep)
+        if cross_check.stuck:
+            return Motion(State.BLOCKED, cross_check.stuck)
+
+        slope, gap = slope_of(*inputs.ego.tilt()) * pose.heading, guard.clearance()
+        self._feel(observation, slope)
+        back, leeway = self._back or (retreat, 0.0)
+        is_cramped = self._walk.is_closing(observation.now, observation.linear, guard.nearest())
+        if not (
+            motion := self._room.steer(observation, is_cramped, gap, self._wayfinder.known.trail.rows[0])
+        ):
+            motion = self._arrival.visit(back, observation) if back else self._arrival.steer(observation)
+        motion = self._barriers.named_in(motion, observation, inputs.sweep)
+
+        if complaint := tilt_fault(math.atan(abs(slope)), leeway, parameters):
+            return Motion(State.BLOCKED, complaint)
+        if motion.state is State.ARRIVED and cross_check.unconfirmed > UNCONFIRMED:
+            return Motion(State.BLOCKED, cross_check.slipping)
+        if not math.isfinite(motion.linear + motion.angular):
+            return Motion(State.BLOCKED, "the law gave a command that is not a number")
+        linear = min(motion.linear, tilt_speed(slope / pose.heading, parameters))
+        most = self._walk.turn_limit(gap)
+        return replace(motion, linear=linear, angular=min(max(motion.angular, -most), most))
+
+    def _feel(self, observation: Observation, slope: complex) -> None:
+        """Note the ground underfoot. Near the tilt limit mark what lies ahead, and past it turn back."""
+        known, place = self._wayfinder.known, observation.pose.position
+        tilt, limit = math.atan(abs(slope)), observation.parameters.max_tilt
+        known.follow(observation, tilt)
+        if self._back is None or self._back[0].is_over:
+            if known.feels_steep(place, slope, limit):
+                self._wayfinder.think_again()
+                self._barriers.meet_steep(observation)
+            self._back = (
+                way_back(known.trail, place, slope, limit, self.inputs.sweep) if tilt > limit else None
+            )

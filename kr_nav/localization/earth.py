@@ -10,7 +10,7 @@ import numpy as np
 
 from kr_nav.geometry import Pose, east_north
 from kr_nav.localization.estimator import Estimator
-from kr_nav.localization.filter import DATUM, FIRST_WANDER, NORTH, PLACE, SIZE, pair
+from kr_nav.localization.filter import DATUM, FIRST_WANDER, NORTH, PLACE, SIZE, WANDER, pair
 from kr_nav.localization.gps_aiding import BEARING
 from kr_nav.sensing.gps import Gps
 from kr_nav.sensing.readings import Fix
@@ -33,10 +33,13 @@ class Whereabouts(NamedTuple):
         return BEARING * self.error
 
 
-def whereabouts(gps: Gps, fix: Fix | None, estimator: Estimator, turn: complex) -> Whereabouts | None:
+def whereabouts(
+    gps: Gps, fix: Fix | None, estimator: Estimator, turn: complex, trust: float
+) -> Whereabouts | None:
     """`fix` is the latest, if that is fresh. Once north is known, the pose carries on without one.
 
-    Until then `turn` stands in for north, as a `Compass` gives it.
+    Until then `turn` stands in for north, as a `Compass` gives it. `trust` is the share of the receiver's
+    estimated error that is taken off its fix.
     """
     aiding, kalman, pose = estimator.gps, estimator.kalman, estimator.pose
     if (origin := gps.origin) is None or aiding.datum is None:
@@ -55,5 +58,6 @@ def whereabouts(gps: Gps, fix: Fix | None, estimator: Estimator, turn: complex) 
     (xx, xy), (_, yy) = (rows @ kalman.covariance @ rows.T).tolist()
     # The filter averages the wander away, but a real receiver also has errors that last all day.
     doubt = max(math.sqrt(abs(xx + yy) / 2 + math.hypot((xx - yy) / 2, xy)), aiding.receiver.wander)
+    chord += (1 - trust) * kalman.vector(WANDER)
     robot = Pose(aiding.datum + chord * cmath.rect(1.0, north), pose.yaw + north)
     return Whereabouts(origin, robot.position, doubt, error, estimator.track.pose @ robot.inverse())

@@ -7,12 +7,13 @@ from kr_nav.localization.compass import Compass
 from kr_nav.localization.earth import Whereabouts, whereabouts
 from kr_nav.sensing.readings import Fix
 
-FIX_TIMEOUT = 2.0  # s
+FIX_TIMEOUT, LATELY = 2.0, 10.0  # s
 
 
 class Locator:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs, self._compass, self._epoch = inputs, Compass(), inputs.epoch
+        self._held, self._time = 0.0, 0.0  # the share of the time lately that the lidar held
 
     @property
     def outage(self) -> str:
@@ -26,4 +27,9 @@ class Locator:
         if not estimator.gps.knows_north and antenna and antenna.position is not None:
             arrival = inputs.streams[Fix.topic].arrival
             self._compass.take(arrival, antenna.position, antenna.place, estimator.gps.receiver)
-        return whereabouts(inputs.gps, None if self.outage else inputs.fix, estimator, self._compass.turn)
+        # Without landmarks the filter lays some of the wheels' drift on the receiver, and is the worse.
+        gone, self._time = min(abs(inputs.streams.now - self._time), FIX_TIMEOUT), inputs.streams.now
+        self._held += (estimator.is_held - self._held) * gone / LATELY
+        return whereabouts(
+            inputs.gps, None if self.outage else inputs.fix, estimator, self._compass.turn, self._held
+        )

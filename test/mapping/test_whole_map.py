@@ -8,12 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scenes import CloudScene, Scene
 
+from kr_nav.mapping.ceiling import ceilings
 from kr_nav.mapping.cover import CELL
 from kr_nav.mapping.relief import Relief, Station
 from kr_nav.mapping.tiles import Tiles
 from kr_nav.mapping.window import Window
 from kr_nav.sensing.sweep import Cover
-from kr_nav.sim.scenario import Ditch, Obstacle
+from kr_nav.sim.scenario import Ditch, Obstacle, Terrain
 
 PLACES = st.complex_numbers(max_magnitude=5000, allow_subnormal=False)
 
@@ -77,3 +78,13 @@ def test_a_sighting_that_rays_have_passed_beneath_is_no_ground():
     heights = ground.heights[np.isfinite(ground.heights)]
     assert relief.tiles.data["height"].max() == 1.5 and len(heights) > 50
     assert heights == pytest.approx(0, abs=0.05)
+
+
+def test_a_slope_that_rises_above_the_top_ring_gets_no_ceiling_beneath_it(tmp_path):
+    """The robot faces down into a valley, whose far side fills its view."""
+    x = np.arange(-30, 31.0)
+    np.savetxt(tmp_path / "valley.csv", np.tile(np.abs(x) / 4, (61, 1)), "%.3f", ",")
+    scene = CloudScene(terrain=Terrain(grid=str(tmp_path / "valley.csv"), origin=(-30, -30)))
+    sweep, ahead = scene.look(at=-4 + 0j), np.arange(3, 28.0)
+    heights = ceilings(sweep, ahead + 0j)
+    assert (heights > np.abs(ahead - 4) / 4 - 1 - 0.1).all() and np.isfinite(heights[:2]).all()

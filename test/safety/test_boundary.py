@@ -5,6 +5,7 @@ import pytest
 from located_robot import LocatedRobot, boundary_file, box, degrees
 from toy_climb import WOOD, ToyClimb
 
+from kr_nav.control.confines import RETREATING
 from kr_nav.control.decision import State
 from kr_nav.files.boundary import read_boundary
 from kr_nav.inputs import Inputs
@@ -80,3 +81,11 @@ def test_a_goal_in_a_hole_is_refused(tmp_path):
     climb = within(tmp_path, FIELD, POND, objective="goal")
     climb.run(extra=lambda now: [Goal(now, -4 + 0j)] * (now == 0.1))
     assert (climb.last.state, climb.last.reason) == (State.BLOCKED, "the goal lies outside the boundary")
+
+
+def test_it_finds_north_by_going_back_if_it_nears_the_edge_first(tmp_path):
+    climb = within(tmp_path, FIELD, box(-5 - 1.5j, -4 + 1j), sigma=0.3)
+    climb.robot.place = -6.9 + 0j
+    climb.run(until=14)
+    assert any(RETREATING in decision.reason for decision in climb.decisions.values())
+    assert climb.last.state is not State.BLOCKED and np.real(climb.places).max() < -5.25

@@ -41,7 +41,8 @@ class Confines:
         """In the track frame."""
         if self._boundary is None or (here := self._locator.locate()) is None:
             return Ellipses.of()
-        centers, margin = self._boundary.discs(here, self.inputs.parameters.robot_radius)
+        parameters = self.inputs.parameters
+        centers, margin = self._boundary.discs(here, parameters.robot_radius + parameters.safety_margin)
         return Ellipses.of(centers, margin).numbered(np.full(len(centers), BOUNDARY_ID))
 
     def halt(self, estimate: Estimate, dt: float) -> Motion | None:

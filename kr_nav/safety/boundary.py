@@ -14,6 +14,7 @@ from kr_nav.polygons import Region, Ring
 from kr_nav.safety import stopping
 
 KEPT, STOPPED = 3.0, 2.0  # σ from the edge that it steers to keep, and at which it stops
+YIELDED = 2.5  # σ to which that margin gives way, if the robot is already nearer
 LEAVING = 1.0  # σ at which it stops, even on its way back
 SPACING = 0.2  # m between the places of the rim
 REACH, RENEWED = 135.0, 10.0  # m to which those are found, and driven before they are found again
@@ -49,14 +50,18 @@ class Boundary:
             return f"the boundary is {depth:.1f} m off, and its position is in doubt by {here.doubt:.2g} m"
         return ""
 
-    def discs(self, here: Whereabouts, robot_radius: float) -> tuple[Array, float]:
+    def discs(self, here: Whereabouts, inflation: float) -> tuple[Array, float]:
         """Centres along the edge, in the track frame, and the radius that fills the margin."""
         self._follow(here)
-        margin = KEPT * here.doubt
+        # The margin moves with the fixes. Laid over the robot, it would pin it against what stood beside it.
+        distances = np.abs(self._rim - here.place)
+        margin = min(
+            max(distances.min(initial=math.inf) - inflation, YIELDED * here.doubt), KEPT * here.doubt
+        )
         if here.frame is None:
             return self._rim[:0], margin
         # Close by they must make a smooth wall. Further off they need only overlap.
-        width, gaps = margin + robot_radius, np.abs(self._rim - here.place) - margin
+        width, gaps = margin + inflation, distances - margin
         spacings = np.minimum(np.maximum(gaps / 5, 0.3 * math.sqrt(width)), width)
         strides = 2 ** np.log2(np.maximum(spacings / SPACING, 1.0)).astype(int)
         return here.frame.to_world(self._rim[np.arange(len(gaps)) % strides == 0]), margin

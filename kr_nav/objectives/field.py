@@ -93,6 +93,11 @@ class Field:
         """The standard deviation of the latest bins' values."""
         return math.sqrt(_scatter(self._bins[:, 1].real)[-1]) if len(self) >= FEWEST else 0.0
 
+    def surrounds(self, place: complex) -> bool:
+        """Is the place inside the convex hull of the track? Beyond that, a fit only extrapolates."""
+        bearings = np.sort(np.angle(self._bins[:, 0] - place))
+        return bool(np.diff(bearings, append=bearings[0] + math.tau).max() < math.pi)
+
     def quadratic(self, place: complex) -> Fit | None:
         """None until there is enough to go on."""
         if len(self) < FEWEST:

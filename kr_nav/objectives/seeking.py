@@ -16,7 +16,7 @@ from kr_nav.objectives.field import Field, Fit
 
 LEG = 3.0  # m
 OPTIMISM = 1.5  # σ by which a place is given the benefit of the doubt
-CURVED = 3.5  # σ by which the field must curve up all round; noise alone does so once in ten million fits
+CURVED = 3.5  # σ by which the field must curve up all round
 SPREAD = 2.0  # arrival tolerances of doubt in the minimum's place that will do
 STEADY = 1.5  # times as much doubt is allowed afterwards, so that noise does not set the robot off again
 FRUITLESS = 60.0  # m driven with no clear gain, after which it gives up
@@ -69,6 +69,7 @@ class Seeker:
         minimum, spread, curved = fit.minimum()
         ease = 1.0 if self._minimum is None else STEADY
         is_sure = spread < ease * SPREAD * tolerance and ease * curved > CURVED
+        is_sure &= self._minimum is not None or self.field.surrounds(minimum)
         self._minimum = minimum if is_sure and abs(minimum - place) < ease * fit.scale else None
         if self._minimum is not None:
             self._waypoint = None

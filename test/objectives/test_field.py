@@ -80,3 +80,11 @@ def test_exact_readings_of_a_plane_give_its_slope_and_no_minimum(places, slope):
     fit = field_of(places, lambda place: 7 + slope * place.real, 0.0).quadratic(0j)
     assert fit.gradient == pytest.approx(slope, abs=1e-3)
     assert fit.minimum()[2] < 1 and np.isfinite(fit.changes(places)).all()
+
+
+def test_a_place_is_surrounded_only_once_the_track_has_been_on_every_side_of_it():
+    field, seen = Field(), []
+    for angle in np.linspace(0, 4, 41):
+        field.add(3 * np.exp(1j * angle), 0.0)
+        seen.append(field.surrounds(0j))
+    assert not any(seen[:31]) and seen[-1] and not field.surrounds(4 + 0j)

@@ -11,14 +11,16 @@ from kr_nav.localization.filter import HOME
 from kr_nav.localization.recognition import recognised, trunks_in
 from kr_nav.sensing.sweep import Sweep
 
-AT_HOME = 1.0  # m within which the view is home's
-NEAR, PERIOD = 4.0, 1.0  # m from it, and s apart, at which it looks for that view again
-LEAST_GATE, WIDEST_GATE, SIGMAS = 1.0, 4.0, 4.0  # m within which it may be found, and the doubts between
+OUTSET, MOST = 15.0, 80  # m of the way out whose trunks are home's, and how many of them are kept
+SAME = 0.5  # m within which two views are of one trunk
+PERIOD = 1.0  # s between looks
+LEAST_GATE, WIDEST_GATE, SIGMAS = 1.0, 15.0, 6.0  # m within which it may be found, and the doubts between
 
 
 class Home:
     def __init__(self, estimator: Estimator, place: complex) -> None:
-        self._estimator, self._trunks, self._has_left = estimator, np.zeros(0, complex), False
+        self._estimator, self._trunks = estimator, np.zeros(0, complex)
+        self._last, self._run = place, 0.0
         self._looked = -math.inf
         self.is_recognised = False
         estimator.mark(HOME, place)
@@ -29,17 +31,19 @@ class Home:
         return self._estimator.place_of(HOME)
 
     def remember(self, sweep: Sweep, noise: float) -> None:
-        """Keep the fullest view from before it leaves."""
-        self._has_left |= abs(sweep.pose.position - self.place) > AT_HOME
-        if not self._has_left and self._is_due(sweep):
-            self._trunks = max(self._trunks, trunks_in(sweep, noise) - self.place, key=len)
+        """Keep the trunks that it sees as it sets out, before the pose has drifted."""
+        if self._run < OUTSET and len(self._trunks) < MOST and self._is_due(sweep):
+            self._last, self._run = sweep.pose.position, self._run + abs(sweep.pose.position - self._last)
+            seen = trunks_in(sweep, noise) - self.place
+            is_new = (np.abs(seen[:, None] - self._trunks) > SAME).all(axis=1)
+            self._trunks = np.append(self._trunks, seen[is_new])
 
     def look_for(self, sweep: Sweep, noise: float) -> None:
         """On the way back, move the mark to where the trunks show that it is."""
-        place = self.place
-        if abs(sweep.pose.position - place) > NEAR or not self._is_due(sweep):
-            return
+        place, self._run = self.place, OUTSET
         gate = min(max(SIGMAS * self._estimator.doubt, LEAST_GATE), WIDEST_GATE)
+        if abs(sweep.pose.position - place) > OUTSET + gate or not self._is_due(sweep):
+            return
         if (offset := recognised(self._trunks, trunks_in(sweep, noise) - place, gate)) is not None:
             self._estimator.mark(HOME, place + offset)
             self.is_recognised = True

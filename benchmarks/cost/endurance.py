@@ -53,7 +53,7 @@ def main() -> None:
         lidar=Lidar(model=parser.parse_args().lidar),
         parameters=Parameters(fence_radius=FENCE),
     )
-    OBJECTIVES["hill"] = Wandering
+    OBJECTIVES["hill"] = lambda inputs, _: Wandering(inputs)
     climb = LocalClimb(build_world(scenario))
     pipeline, simulator, takes, steps, world, ends = climb.pipeline, climb.simulator, [], [], [], []
     pipeline.take, pipeline.step = running.timed(pipeline.take, takes), running.timed(pipeline.step, steps)

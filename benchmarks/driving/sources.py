@@ -70,7 +70,7 @@ class Trial:
 
 def trial(case: str, seed: int) -> Trial:
     world, is_peer = build_world(CASES[case](seed)), case.endswith("extremum_seeking")
-    with patch.dict(OBJECTIVES, {"external": ExtremumSeeking} if is_peer else {}):
+    with patch.dict(OBJECTIVES, {"external": lambda inputs, _: ExtremumSeeking(inputs)} if is_peer else {}):
         climb = LocalClimb(world)
     score, target = climb.simulator.score, world.target(world.start.position)
     if is_peer:  # it cannot tell when it is there, so it is told

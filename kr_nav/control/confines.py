@@ -23,8 +23,8 @@ RETREATING = "going back from the boundary, until its fixes show where north is"
 
 
 class Confines:
-    def __init__(self, inputs: Inputs) -> None:
-        self.inputs, self._locator, self._waited = inputs, Locator(inputs), 0.0
+    def __init__(self, inputs: Inputs, locator: Locator) -> None:
+        self.inputs, self._locator, self._waited = inputs, locator, 0.0
         self._boundary: Boundary | None = None
         self.begin()
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from kr_nav.control.attempt import Attempt
 from kr_nav.control.barriers import unseen_ground
+from kr_nav.control.battery import Battery
 from kr_nav.control.confines import Confines
 from kr_nav.control.decision import FINAL, MOVING, Decision, Motion, State
 from kr_nav.control.law import Law, Observation, Obstacles
@@ -22,14 +23,15 @@ from kr_nav.inputs import Inputs
 from kr_nav.mapping.cover import CoverMap, Raster
 from kr_nav.objectives.estimate import Estimate
 from kr_nav.objectives.hill import Hill
+from kr_nav.objectives.locator import Locator
 from kr_nav.perception.ellipses import Ellipses, Shapes
 from kr_nav.safety.cross_check import CrossCheck
 from kr_nav.safety.geofence import LOST, NO_HOME, GeofenceKeeper
 from kr_nav.safety.guard import Guard
 from kr_nav.safety.limits import downhill_share, limited
-from kr_nav.safety.readiness import SLOW_TIMEOUT, hindrances, warnings
+from kr_nav.safety.readiness import hindrances, warnings
 from kr_nav.safety.walking import Walk
-from kr_nav.sensing.readings import Fix, Goal
+from kr_nav.sensing.readings import Goal
 
 PERIOD = 0.05  # s between steps
 UNDER = 0.9  # share of the guard's limit aimed for, which keeps ordinary braking within the base's limit
@@ -46,7 +48,9 @@ class Controller:
     _outcome: Motion | None  # how the attempt ended
 
     def __init__(self, inputs: Inputs, make_law: Callable[[], Law] | None = None) -> None:
-        self.inputs, self.outing, self.confines = inputs, Outing(inputs), Confines(inputs)
+        self.inputs, self._locator = inputs, Locator(inputs)
+        self.outing = Outing(inputs, self._locator, Battery(inputs.parameters.return_below))
+        self.confines = Confines(inputs, self._locator)
         self.enabled = inputs.parameters.autostart
         self._make_law = make_law or LAWS[inputs.parameters.law]
         self._command = (0.0, 0.0)
@@ -83,8 +87,7 @@ class Controller:
         """The user's order to forget everything. Nothing else moves the geofence."""
         self._geofence = GeofenceKeeper(self.inputs)
         self.inputs.reset()
-        battery, self.outing = self.outing.battery, Outing(self.inputs)
-        self.outing.battery = battery
+        self.outing = Outing(self.inputs, self._locator, self.outing.battery)
 
     def map_near(self, reach: float) -> Raster | None:
         """The cover, with the boundary's margin barred."""
@@ -163,7 +166,7 @@ class Controller:
         return outcome
 
     def _fix(self) -> dict[str, str]:
-        return self.inputs.gps.whereabouts(not self.inputs.problems([Fix.topic], self._now, SLOW_TIMEOUT))
+        return self.inputs.gps.whereabouts(not self._locator.outage)
 
     def _steer(self, estimate: Estimate) -> Motion:
         observation = Observation(

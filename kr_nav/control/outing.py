@@ -16,21 +16,24 @@ from kr_nav.objectives.goal import Target
 from kr_nav.objectives.hill import Hill
 from kr_nav.objectives.hill_by_gps import HillByGps
 from kr_nav.objectives.homeward import Homeward
+from kr_nav.objectives.locator import Locator
 from kr_nav.routing.trail import Trail
 
-OBJECTIVES: dict[str, Callable[[Inputs], Objective]] = {
-    "hill": lambda inputs: (HillByGps if inputs.parameters.slope_from == "gps" else Hill)(inputs),
+OBJECTIVES: dict[str, Callable[[Inputs, Locator], Objective]] = {
+    "hill": lambda inputs, _: (HillByGps if inputs.parameters.slope_from == "gps" else Hill)(inputs),
     "goal": Target,
-    "external": External,
+    "external": lambda inputs, _: External(inputs),
 }
 TOP = "top_x", "top_y", "top_height", "top_latitude", "top_longitude", "top_altitude"
 
 
 class Outing:
-    def __init__(self, inputs: Inputs) -> None:
-        self.inputs, self.battery = inputs, Battery(inputs.parameters.return_below)
-        self.outward: Objective = OBJECTIVES[inputs.parameters.objective](inputs)
-        self._homeward: Homeward | None = None
+    outward: Objective
+    _homeward: Homeward | None
+
+    def __init__(self, inputs: Inputs, locator: Locator, battery: Battery) -> None:
+        self.inputs, self._locator, self.battery = inputs, locator, battery
+        self.forget()
         self.recall = ""  # why it is going home, or has gone
         self.ending: Motion | None = None  # of the way out
         self._top: dict[str, float | str] = dict.fromkeys(TOP, math.nan)
@@ -42,7 +45,8 @@ class Outing:
 
     def forget(self) -> None:
         """The track frame has begun again. A robot that was called home must not set out once more."""
-        self.outward, self._homeward = OBJECTIVES[self.inputs.parameters.objective](self.inputs), None
+        self.outward = OBJECTIVES[self.inputs.parameters.objective](self.inputs, self._locator)
+        self._homeward = None
 
     def set_out(self) -> None:
         self._homeward, self.recall = None, ""
@@ -67,14 +71,14 @@ class Outing:
             return "having arrived"
         return f"after {outcome.state.value}" if outcome and when == "always" else ""
 
-    def end(self, outcome: Motion, estimate: Estimate | None, fix: dict[str, str]) -> Motion:
+    def end(self, outcome: Motion, estimate: Estimate, fix: dict[str, str]) -> Motion:
         """Note how a leg has ended. `fix` has the status's latitude, longitude and altitude."""
         if self.recall:
             if outcome.state is State.ARRIVED:
                 return replace(outcome, reason=f"home, {self.recall}; {outcome.reason}")
             return replace(outcome, reason=f"on the way home, {outcome.reason}")
         self.ending = outcome
-        if outcome.state is State.ARRIVED and estimate:
+        if outcome.state is State.ARRIVED:
             place = self.inputs.ego.estimator.pose.position
             self._top = dict(zip(TOP, (place.real, place.imag, estimate.height, *fix.values())))
             self._searched = estimate.searched

@@ -11,9 +11,10 @@ import numpy as np
 from kr_nav.doctor.capture import Capture, Topic
 from kr_nav.doctor.findings import FAIL, OK, WARN, Finding
 from kr_nav.parameters import Parameters
-from kr_nav.safety.readiness import NOTABLE_SKEW, SLOW_TIMEOUT
+from kr_nav.safety.readiness import NOTABLE_SKEW
 from kr_nav.sensing.messages import TYPES
 from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Sample, Scan
+from kr_nav.sensing.stream import SLOW_TIMEOUT
 
 TWISTS = ("Twist", "TwistStamped")
 ONE_RING = "only one of its rings, which on an Ouster points 20° upward"

@@ -34,8 +34,8 @@ class Target:
 
     topic = Odometry.topic
 
-    def __init__(self, inputs: Inputs) -> None:
-        self.inputs, self._locator = inputs, Locator(inputs)
+    def __init__(self, inputs: Inputs, locator: Locator) -> None:
+        self.inputs, self._locator = inputs, locator
         self.begin()
 
     def begin(self) -> None:

@@ -6,8 +6,9 @@ from kr_nav.inputs import Inputs
 from kr_nav.localization.compass import Compass
 from kr_nav.localization.earth import Whereabouts, whereabouts
 from kr_nav.sensing.readings import Fix
+from kr_nav.sensing.stream import SLOW_TIMEOUT
 
-FIX_TIMEOUT, LATELY = 2.0, 10.0  # s
+LATELY = 10.0  # s
 
 
 class Locator:
@@ -18,7 +19,7 @@ class Locator:
     @property
     def outage(self) -> str:
         """Why there is no fresh fix, if so."""
-        return "".join(self.inputs.problems([Fix.topic], self.inputs.streams.now, FIX_TIMEOUT))
+        return "".join(self.inputs.problems([Fix.topic], self.inputs.streams.now, SLOW_TIMEOUT))
 
     def locate(self) -> Whereabouts | None:
         inputs, estimator, antenna = self.inputs, self.inputs.ego.estimator, self.inputs.antenna
@@ -28,7 +29,7 @@ class Locator:
             arrival = inputs.streams[Fix.topic].arrival
             self._compass.take(arrival, antenna.position, antenna.place, estimator.gps.receiver)
         # Without landmarks the filter lays some of the wheels' drift on the receiver, and is the worse.
-        gone, self._time = min(abs(inputs.streams.now - self._time), FIX_TIMEOUT), inputs.streams.now
+        gone, self._time = min(abs(inputs.streams.now - self._time), SLOW_TIMEOUT), inputs.streams.now
         self._held += (estimator.is_held - self._held) * gone / LATELY
         return whereabouts(
             inputs.gps, None if self.outage else inputs.fix, estimator, self._compass.turn, self._held

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from kr_nav.control.controller import PERIOD
 from kr_nav.control.decision import FINAL
 from kr_nav.report.journal import Journal, Row
-from kr_nav.safety.readiness import SLOW_TIMEOUT
 from kr_nav.sensing.readings import from_nanoseconds
+from kr_nav.sensing.stream import SLOW_TIMEOUT
 
 BILLION = 10**9
 STEP = round(PERIOD * BILLION)  # ns

@@ -9,8 +9,8 @@ from kr_nav.inputs import Inputs
 from kr_nav.safety.set_up import imu_fault
 from kr_nav.sensing.latency import DOUBTED
 from kr_nav.sensing.readings import Cloud, Fix, Goal, Imu, Odometry, Sample
+from kr_nav.sensing.stream import SLOW_TIMEOUT
 
-SLOW_TIMEOUT = 2.0  # s, for GPS and the user's own sensor
 NOTABLE_SKEW = 0.15  # s
 
 

@@ -10,6 +10,7 @@ from kr_nav.sensing.readings import Imu, Odometry
 
 # A stamp that trails the odometry's by more than latency could, or leads it, comes from another clock.
 MOST_LAG, MOST_LEAD = 0.5, 0.12  # s
+SLOW_TIMEOUT = 2.0  # s of silence that count, for GPS and the user's own sensor
 JITTER = 0.03  # s by which an offset may be out before it is changed
 REWIND = 1.0  # s; a stamp further back than this is a jump in time, a nearer one a late message
 STEP_BACK = 0.01  # s by which the computer's clock may be slewed without having turned back

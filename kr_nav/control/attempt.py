@@ -49,7 +49,8 @@ class Attempt:
         slope, gap = slope_of(*inputs.ego.tilt()) * pose.heading, guard.clearance()
         self._feel(observation, slope)
         back, leeway = self._back or (retreat, 0.0)
-        is_cramped = self._walk.is_closing(observation.now, observation.linear, guard.nearest())
+        command = observation.linear, observation.angular
+        is_cramped = self._walk.is_closing(observation.now, command, guard.nearest())
         if not (
             motion := self._room.steer(observation, is_cramped, gap, self._wayfinder.known.trail.rows[0])
         ):

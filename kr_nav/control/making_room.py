@@ -17,6 +17,7 @@ from kr_nav.safety.walking import TOUCHING, WALKED, WALKS
 SLIGHT, MOST_ROOM = 0.05, 0.15  # m of a walk that the usual margin covers; and the most that is added
 RUN, PATIENCE = 0.5, 15.0  # m that it drives clear, and s for that
 ASTERN = math.radians(60)  # within which its own track must lie, for it to back along that
+GRAZING = 0.01  # m of gap from which it dares not even turn away
 TRIES, APART = 4, 1.5  # in one place, of so many m in radius
 
 
@@ -27,14 +28,13 @@ def room_to_turn(walk: float, estimate: Estimate) -> float:
 
 
 class MakingRoom:
-    """It drives on if it can, and else backs if it may. Failing both, it turns the other way until it can
-    drive on, since that undoes a turn about a pivot off its centre."""
+    """It drives on if it can, and else backs if it may. Failing both, it turns away until it can drive on."""
 
     def __init__(self) -> None:
         self._tries: list[complex] = []
         self._until = -math.inf
         self._back: complex | None = None  # the place on its track that it backs to
-        self._turn = self._gap = 0.0  # rad/s at which it would turn back, and the gap as it began to
+        self._turn = 0.0  # rad/s at which it is turning away
 
     def steer(self, observation: Observation, is_cramped: bool, gap: float, trail: Array) -> Motion | None:
         """None while it has room. `gap` is to the nearest return, and `trail` is its track, oldest first."""
@@ -53,9 +53,17 @@ class MakingRoom:
             speed = min(parameters.max_reverse_speed, _creep(observation))
             error = cmath.phase((pose.position - self._back) / pose.heading)
             return Motion(State.ESCAPING, "backing out along its own track", -speed, 2 * speed * error / RUN)
-        if _free_run(observation) > left + RUN / 4:
-            return Motion(State.ESCAPING, "driving on to where it has room to turn", _creep(observation))
-        return self._turn_back(observation, gap)
+        bearing = _bearing(observation)
+        turn = -math.copysign(parameters.max_angular_speed / 3, bearing)
+        if _free_run(observation) > min(left + RUN / 4, RUN / 2):
+            turn *= abs(bearing) < math.pi / 2 and gap < TOUCHING + WALKED
+            return Motion(
+                State.ESCAPING, "driving on to where it has room to turn", _creep(observation), turn
+            )
+        if gap < GRAZING:
+            return Motion(State.BLOCKED, WALKS)
+        self._turn = self._turn or turn
+        return Motion(State.ESCAPING, "turning away, as its turn slid it towards something", 0.0, self._turn)
 
     def _set_out(self, observation: Observation, trail: Array) -> bool:
         pose, parameters = observation.pose, observation.parameters
@@ -64,20 +72,20 @@ class MakingRoom:
             return False
         self._tries.append(pose.position)
         self._until, self._back = observation.now + PATIENCE + RUN / _creep(observation), None
-        self._turn = -math.copysign(parameters.max_angular_speed / 3, observation.angular)
+        self._turn = 0.0
         behind = trail[np.abs(trail - pose.position) > 1.5 * RUN]
         may_back = len(behind) and parameters.max_reverse_speed and _free_run(observation) < 1.5 * RUN
         if may_back and abs(cmath.phase(-pose.to_local(behind[-1]))) < ASTERN:
             self._back = complex(behind[-1])
         return True
 
-    def _turn_back(self, observation: Observation, gap: float) -> Motion:
-        """A slide goes on whichever way the base turns, so it needs a little gap in hand to try that."""
-        if observation.angular * self._turn <= 0:
-            self._gap = gap
-        if self._gap < TOUCHING or gap < min(self._gap - WALKED / 4, TOUCHING + WALKED / 4):
-            return Motion(State.BLOCKED, WALKS)
-        return Motion(State.ESCAPING, "turning back, as its turn slid it towards something", 0.0, self._turn)
+
+def _bearing(observation: Observation) -> float:
+    """Of the nearest return, once the turn that is under way could have stopped."""
+    parameters, offsets = observation.parameters, observation.pose.to_local(observation.returns)
+    braking = parameters.reaction_time + abs(observation.angular) / (2 * parameters.max_angular_acceleration)
+    nearest = offsets[np.abs(offsets).argmin()] if len(offsets) else -1
+    return cmath.phase(nearest * cmath.rect(1.0, -observation.angular * braking))
 
 
 def _free_run(observation: Observation) -> float:

@@ -93,7 +93,7 @@ def _follow(observation: Observation, direction: complex, k: float) -> Motion:
     pose, ahead = observation.pose, math.inf
     # The guard knows only what the lidar sees, so memory must mind what has passed out of its view.
     if (near := observation.gaps < stopping.reach(observation.parameters)).any():
-        radii = observation.obstacles.radii[near] + observation.parameters.robot_radius
+        radii = observation.obstacles.radii[near] + observation.parameters.robot_radius + observation.room
         ahead = max(stopping.straight_run(observation.offsets[near] / pose.heading, radii), stopping.MARGIN)
     if (closing := dot(pose.heading, observation.fence.outward)) > 0:
         ahead = min(ahead, (observation.fence.gap - AT_FENCE / 4) / closing)

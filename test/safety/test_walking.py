@@ -21,7 +21,7 @@ def stops(places, speeds, gap, jitter=0.0):
     walk, inputs.ego.estimator.lidar.jitter = Walk(inputs), jitter
     for index, (place, speed) in enumerate(zip(places, speeds)):
         inputs.ego.track.pose = Pose(place)
-        if walk.is_closing(STEP * index, speed, trunk - place):
+        if walk.is_closing(STEP * index, (speed, 0.0), trunk - place):
             return True
     return False
 
@@ -96,6 +96,13 @@ def test_facing_the_trunk_it_backs_along_its_track_only_if_it_may(monkeypatch, s
     assert (robot.place.real < -4.9) == bool(speed)
 
 
+def test_a_base_that_slides_at_a_trunk_ahead_turns_the_short_way_past_it_and_drives_clear():
+    robot = ToyRobot(-6 + 0j, 2.6, np.append(LANDMARKS, -6 + 0.56j * np.exp(-0.3j)))
+    decisions = slide(robot, 0.45j * np.exp(-0.3j), 16)
+    assert any("turning away" in decision.reason for decision in decisions)
+    assert robot.place.real > -4
+
+
 class Spinning:
     """A law that turns on the spot until the robot has been moved away."""
 
@@ -106,7 +113,7 @@ class Spinning:
         return Motion(State.NO_GRADIENT, "") if has_left else Motion(State.DRIVING, "", 0.0, 0.8)
 
 
-def test_a_base_that_pivots_off_its_centre_turns_the_other_way_and_drives_clear(monkeypatch):
+def test_a_base_that_pivots_off_its_centre_drives_clear(monkeypatch):
     monkeypatch.setitem(LAWS, "kr_nav", Spinning)
     robot = ToyRobot(-6 + 0j, 0.0, np.append(LANDMARKS, -6.15 + 0.54j))
     pipeline, reasons = Pipeline(Inputs(PARAMETERS)), set()
@@ -119,7 +126,7 @@ def test_a_base_that_pivots_off_its_centre_turns_the_other_way_and_drives_clear(
         robot.command = decision.linear, decision.angular
         reasons.add(decision.reason.split(",")[0])
         assert robot.clearance > PARAMETERS.robot_radius
-    assert "turning back" in reasons and decision.state is State.NO_GRADIENT
+    assert any("room to turn" in reason for reason in reasons) and decision.state is State.NO_GRADIENT
 
 
 def test_a_base_that_has_walked_turns_slowly_enough_to_stop_within_the_gap():

@@ -60,7 +60,8 @@ class Chronicle:
             for pose, row in zip(poses, (Row._make(moment.figures) for moment in moments))
             if world.goal is None and math.isfinite(row.downhill)
         ]
-        timeline = Timeline(PERIOD, np.array(self._searching), simulator.score.incidents)
+        turned_home = result.duration_s if result.home else None
+        timeline = Timeline(PERIOD, np.array(self._searching), simulator.score.incidents, turned_home)
         picture = Picture(world, truth, target).draw(
             result.summary(world.aim), path, simulator.overlay.shapes, descents, timeline
         )

@@ -26,7 +26,7 @@ from kr_nav.sim.world import World
 from kr_nav.sim.world.bodies import Walls
 
 INK, FITTED, PATH, GRADIENT = "#20261f", "#f0621d", "#1c57b8", "#0d8a8a"
-SEARCH, TROUBLE, CONTOUR = "#a03cc4", "#c0342b", "#5d6b52"
+SEARCH, HOMEWARD, TROUBLE, CONTOUR = "#a03cc4", "#e0a100", "#c0342b", "#5d6b52"
 FINE = 2  # times the size at which it is drawn, which smooths the edges
 WIDTH, HEIGHT, LEFT, TOP, SIDE = 900, 1050, 85, 115, 770  # pixels: the picture's, and the map's place in it
 ARROW, ARROW_GAP = 34, 45  # pixels
@@ -41,6 +41,7 @@ class Timeline:
     period: float
     is_searching: Array  # at each place
     incidents: Sequence[Incident]
+    turned_home: float | None = None  # s
 
 
 class Picture:
@@ -106,12 +107,20 @@ class Picture:
     def _annotate(
         self, pen: ImageDraw.ImageDraw, path: Array, timeline: Timeline
     ) -> list[tuple[str, str, str]]:
-        """Mark searches, times and incidents on a path in pixels, and give their entries in the legend."""
+        """Mark what happened along a path in pixels, and give the entries for the legend."""
         entries = []
         ends = np.flatnonzero(np.diff(timeline.is_searching, prepend=False, append=False))
         for first, last in ends.reshape(-1, 2):
             _mark(pen, "path", np.append(path[first:last:4], path[last - 1]), SEARCH)
             entries = [("path", SEARCH, "search for higher ground")]
+        if timeline.turned_home is not None:
+            _mark(
+                pen,
+                "path",
+                np.append(path[round(timeline.turned_home / timeline.period) :: 4], path[-1]),
+                HOMEWARD,
+            )
+            entries.append(("path", HOMEWARD, "way home"))
         gap, labelled = round125(max(len(path) * timeline.period / TIMES, 1.0)), [path[0]]
         for time in np.arange(gap, len(path) * timeline.period, gap):
             index = round(time / timeline.period) - 1

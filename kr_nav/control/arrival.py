@@ -52,6 +52,9 @@ class Arrival:
             return self.visit(estimate.waypoint, observation)
         distance, is_occupied = remaining(observation)
         is_there = distance < observation.parameters.arrival_tolerance * self._lenience
+        # A stall with nothing better to make for is a top too, if the map can be asked to bear that out.
+        if estimate.confirm and self._wayfinder.is_at_best(observation):
+            is_there = is_occupied = True
         if manoeuvre := self._level(observation, is_there) or self._settle(observation, is_there):
             return manoeuvre
         if not is_there:
@@ -136,7 +139,8 @@ class Arrival:
         if self._rest_from is None or observation.linear or observation.angular:
             self._rest_from = observation.now
         estimate = observation.estimate
-        if observation.now - self._rest_from < estimate.settling or (is_there and estimate.is_pending):
+        is_settled = observation.now - self._rest_from >= estimate.settling
+        if not is_settled or (is_there and estimate.confirm and not estimate.confirm()):
             return Motion(State.DRIVING, "stopping to confirm the minimum")
         self._rest_from = None
         return None

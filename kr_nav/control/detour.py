@@ -26,7 +26,7 @@ class Detour:
         self.start, self.is_stall = observation.pose.position, is_stall
         self.route: Route | None = None
         self.shut_since = math.inf  # the time from which no search has found a way
-        self.is_fenced = False
+        self.is_fenced, self.is_wanted = False, True
         self._steps: Steps[Finding] | None = None
         self._began = -math.inf
         self._calls, self._turns, self._turned = 0, 0, self.start
@@ -39,7 +39,7 @@ class Detour:
             if self._steps:
                 next(self._steps)
         except StopIteration as end:
-            (found, self.is_fenced), self._steps = end.value, None
+            (found, self.is_fenced, self.is_wanted), self._steps = end.value, None
             if not (found and self._holds_on(found, observation.pose.position)):
                 self.route = found
             self.shut_since = math.inf if self.route else min(self.shut_since, observation.now)

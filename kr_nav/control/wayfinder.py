@@ -54,6 +54,7 @@ class Wayfinder:
         self._errand, self._looked = errand, -math.inf
         self._detour: Detour | None = None
         self._obstruction: Obstruction | None = None
+        self._best = complex(math.inf)
 
     @property
     def route(self) -> Route | None:
@@ -72,6 +73,10 @@ class Wayfinder:
                 return motion
             self._set_out(tight, is_stall=True)
         return self._go(law, observation, tight)
+
+    def is_at_best(self, observation: Observation) -> bool:
+        """Has it stalled hereabouts, with f0 foretold to be lower nowhere?"""
+        return abs(observation.pose.position - self._best) < BEYOND
 
     def think_again(self) -> None:
         """It has learnt something that cannot wait for the next look or search."""
@@ -121,6 +126,7 @@ class Wayfinder:
         assert detour is not None and past is not None
         past.least = min(past.least, observation.estimate.level)
         detour.work(observation, partial(self._search, tight))
+        self._best = self._best if detour.is_wanted or self._errand else place
         if complaint := self._too_far(observation):
             return Motion(State.BLOCKED, complaint)
         if observation.now - detour.shut_since > PATIENCE:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -40,7 +41,7 @@ class Estimate:
     unreached: str = ""  # why this minimum is not the one wanted, and the robot is blocked
     remark: str = ""  # on an arrival here
     settling: float = 1.5  # s at rest before it is believed, since braking reads as tilt and sensors lag
-    is_pending: bool = False  # it is not believed yet, since the map has still to be asked
+    confirm: Callable[[], bool] | None = None  # asked at rest on the minimum, until the map bears that out
     doubtful: bool = False  # the gradient could be the IMU's mounting error
     survey: Survey | None = None  # of what the ground adds to the cost of a way
     searched: float = math.nan  # m from a top within which nothing higher can lie

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from kr_nav.geometry import dot
 from kr_nav.inputs import Inputs
 from kr_nav.objectives.estimate import Estimate
@@ -16,9 +18,6 @@ PLATEAU, FADE = 6.0, 4  # m of level ground after which half its patience is gon
 LEAST_RISE = 0.05  # m gained that show a hill, on smooth ground
 SMOOTHING = 0.1  # share of each reading in the smoothed tilt: half a second's worth
 NEAR_TOP = 2.0  # arrival tolerances from an apparent top, within which it looks for better
-HALTED = Estimate.settling + 0.2  # s at rest; a robot that has only levelled its IMU drives on sooner
-SHORT = 4.0  # m from a top at which it may so halt, as when an obstacle stands on it
-CREEP, SWIVEL = 0.05, 0.15  # m/s and rad/s that are rest
 LEVELLED = 0.002  # doubt in the IMU's mounting, once it has been measured
 
 _FLAT = "flat here, with no slope ever felt and no higher ground in sight; start nearer the hill"
@@ -40,7 +39,6 @@ class Hill:
 
     def begin(self) -> None:
         self._search = SummitSearch(self.terrain)
-        self._stood = 0.0  # s
 
     def estimate(self, dt: float) -> Estimate:
         terrain, parameters, search = self.terrain, self.inputs.parameters, self._search
@@ -56,8 +54,11 @@ class Hill:
         self._faint = self._faint + abs(step) if is_faint else 0.0
         patience = 1 / (1 + (self._faint / PLATEAU) ** FADE) if has_sloped or abs(slope) > FAINT else 0.0
         summit = terrain.summit()
-        if self._is_on_top(patience * abs(summit.offset), dt):
-            search.consider(is_hilly=has_sloped or abs(self._steepest - kalman.mount_error) > SLOPING)
+        is_hilly = has_sloped or abs(self._steepest - kalman.mount_error) > SLOPING
+        # Whether ground is higher turns on the IMU's error, so only a levelled robot looks without stopping.
+        is_near = patience * abs(summit.offset) < NEAR_TOP * parameters.arrival_tolerance
+        if is_near and kalman.mount_doubt < LEVELLED:
+            search.consider(is_hilly)
         search.follow()
         verdict = search.verdict or Verdict()
         return Estimate(
@@ -70,22 +71,13 @@ class Hill:
             no_gradient="" if has_sloped else _FLAT,
             unreached=verdict.unreached,
             remark=verdict.remark,
-            is_pending=search.verdict is None,
+            confirm=partial(search.consider, is_hilly),
             doubtful=abs(slope) < 3 * kalman.mount_doubt and kalman.mount_doubt > FAINT,
             survey=search.survey,
             searched=verdict.searched,
             height=terrain.height.value,
             mount_error=kalman.mount_error,
         )
-
-    def _is_on_top(self, distance: float, dt: float) -> bool:
-        """Whether ground is higher turns on the IMU's error, so it is levelled or has come to rest."""
-        wheels, parameters = self.inputs.ego.wheels, self.inputs.parameters
-        is_still = abs(wheels.speed) < CREEP and abs(wheels.turn_rate) < SWIVEL
-        self._stood = (self._stood + dt) * is_still
-        is_near = distance < NEAR_TOP * parameters.arrival_tolerance
-        is_levelled = self.terrain.filter.mount_doubt < LEVELLED
-        return (is_near and is_levelled) or (self._stood > HALTED and distance < SHORT)
 
     def _has_sloped(self) -> bool:
         """Has it met a slope, or gained a height, that neither bumps nor the mounting error explain?"""

@@ -11,7 +11,9 @@ from scipy import ndimage
 from kr_nav.arrays import Array
 from kr_nav.geometry import dot
 from kr_nav.mapping.relief import CELL
+from kr_nav.mapping.sampling import firsts
 from kr_nav.mapping.surface import planes
+from kr_nav.objectives.field import slope_terms, terms
 from kr_nav.objectives.terrain import Terrain
 from kr_nav.routing.cost_to_go import Steps
 from kr_nav.routing.wishes import Prospect
@@ -22,6 +24,7 @@ BENDING = 0.02  # 1/m: how fast unseen ground is taken to curve up from the slop
 FELT = 1.5  # m from the track, within which that is believed before the lidar
 PATCH, FEWEST, SPREAD = 3, 5, 0.2  # cells to a side of a plane; seen ones in it; and m² of their variance
 STEEP, WARY = 30.0, 0.8  # the toll for a metre at max_tilt, and from what share of that it grows
+HILL, HUMMOCK = 40.0, 5.0  # m of track that show the hill's trend; and from the track, where that takes over
 PART = 8000  # cells that are foretold in one step
 
 
@@ -59,6 +62,8 @@ def survey(terrain: Terrain) -> Steps[Land]:
     beyond, runs = _beyond(offsets, floors, slopes, is_seen & has_slope)
     foretold, distances = np.where(runs < distances, beyond, foretold), np.minimum(runs, distances)
     highest = np.where(is_seen, highest, np.minimum(highest, foretold + BENDING / 2 * distances**2))
+    local = 1 / (1 + (distances / HUMMOCK) ** 2)
+    foretold = local * foretold + (1 - local) * _trend(terrain, ground.middles)
     return Land(
         ground.middles,
         highest,
@@ -66,6 +71,17 @@ def survey(terrain: Terrain) -> Steps[Land]:
         np.where(is_seen, highest - 2 * ground.doubts, -np.inf),
         np.abs(slopes) / CELL * has_slope,
     )
+
+
+def _trend(terrain: Terrain, places: Array) -> Array:
+    """Their heights on the plane that best fits the track, which is the slope at the scale of the hill."""
+    (crumbs, heights, slopes), here = terrain.felt(), terrain.spot().place
+    near = np.flatnonzero(np.abs(crumbs - here) < HILL)
+    near = near[firsts(crumbs[near])]
+    offsets, tilts = crumbs[near] - here, HUMMOCK * slopes[near]
+    rows = np.vstack([terms(offsets), HUMMOCK * slope_terms(offsets)])[:, :3]
+    level, *slope = np.linalg.lstsq(rows, np.r_[heights[near], tilts.real, tilts.imag], rcond=None)[0]
+    return np.asarray(level + dot(complex(*slope), places - here))
 
 
 def _beyond(offsets: Array, floors: Array, slopes: Array, is_known: Array) -> tuple[Array, Array]:

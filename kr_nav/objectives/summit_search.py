@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -25,6 +25,7 @@ LEVEL = 0.04  # m that bumps and noise may seem to be
 UNSURE, PROMISING = 20.0, 0.5  # m of way that ground costs for being unseen, or unlikely to be so much higher
 LOST = 1.0  # toll for each m of height lost
 HALT, RESUMED = 0.5, 0.75  # m that it runs on as it turns back; and the share of max_descent where that ends
+LEEWAY = 0.2  # the share of max_descent that doubt may add to it
 CROSSING, CROSSINGS = 4.5, 2  # m of a leg that checks the tilt against GPS, and such legs from one top
 
 CHECKING = "crossing the top, to check the IMU's tilt against GPS"
@@ -57,6 +58,7 @@ class SummitSearch:
         self._is_hilly = False  # on a flat field only what is seen is worth the way
         self._round = 0.0  # m over which that top is firmly round, when the same holds
         self._searched, self._has_seen = 0.0, False  # by the latest survey; and it shows ground to make for
+        self._is_promising = False  # it shows ground that is likely to be higher
         self._look: Steps[Prospect] | None = None  # from the top, before it sets out
         self._crossings = 0
 
@@ -68,14 +70,21 @@ class SummitSearch:
     def _deepest(self) -> float:
         return max(self.parameters.max_descent, LEVEL)
 
-    def consider(self, is_hilly: bool) -> None:
-        """Call on an apparent top."""
+    def _allowed(self, places: Any) -> Any:
+        """The descent to these places that may still be within max_descent, given the doubt in heights."""
+        assert self._best is not None
+        doubts = 2 * self.terrain.filter.mount_doubt * np.abs(places - self._best.place)
+        return self._deepest + np.minimum(doubts, LEEWAY * self._deepest)
+
+    def consider(self, is_hilly: bool) -> bool:
+        """Call on an apparent top. True once the search has ended there."""
         if self._top is None and not self.waypoint and not self._cross():
             self._top = self._best = self.terrain.spot()
             self._is_hilly, self._round = is_hilly, round_for(self.terrain, self.parameters.max_descent)
             self._look = self.survey()
             if self._hopes and self.parameters.max_search:
                 self._look, self.waypoint = None, Waypoint(None, LOOKING, is_routed=True)
+        return self.verdict is not None
 
     def _cross(self) -> bool:
         """GPS shows an error in the tilt only along the track, so a top that may be one is crossed."""
@@ -104,11 +113,12 @@ class SummitSearch:
             if not self.verdict:
                 self.waypoint = Waypoint(None, LOOKING, is_routed=True)
         elif waypoint and waypoint.place is None:
+            fall = max(-dot(terrain.slope, unit(terrain.step)), 0.0)
             if waypoint.is_over:
                 self._give_up(FENCED if waypoint.is_fenced else UNREACHED)
             elif self._is_hilly and terrain.run - top.station.run > self.parameters.max_search:
                 self._give_up(SPENT)
-            elif terrain.above(best) - min(dot(terrain.slope, unit(terrain.step)), 0) * HALT > self._deepest:
+            elif terrain.above(best) + fall * HALT > self._allowed(terrain.spot().place):
                 self.waypoint = Waypoint(best.place, TOO_DEEP)  # the map had foretold better
         elif waypoint and not self.verdict:
             if waypoint.is_over or terrain.above(best) < RESUMED * self._deepest:
@@ -134,16 +144,19 @@ class SummitSearch:
         if top is None or top is not self._top or self.verdict:
             is_wanted = is_higher
         else:
-            is_near = self._within_descent(land, gain, place)
+            is_near = self._within_descent(land, land.highest, gain, place)
+            if not (is_near & is_higher).any():  # for a mere hope, it keeps a cell in hand to turn in
+                is_near = self._within_descent(land, ndimage.minimum_filter(land.highest, 3), gain, place)
             is_hoped = land.highest > gain + HOPED
             is_wanted = is_near & (is_higher | is_hoped & self._hopes)
             tolls[~is_near] = np.inf
+            self._is_promising = bool((land.likely[is_wanted] > gain + HOPED).any())
             self._judge(land, is_hoped, is_higher, is_wanted)
         return land.prospect(tolls, np.where(is_wanted, ends, np.inf))
 
-    def _within_descent(self, land: Land, gain: float, place: complex) -> Array:
-        """The ground that may be joined to the robot's by no deeper dip, with a cell in hand to turn in."""
-        is_high = ndimage.minimum_filter(land.highest, 3) > gain - self._deepest
+    def _within_descent(self, land: Land, heights: Array, gain: float, place: complex) -> Array:
+        """The ground that may be joined to the robot's by no deeper dip."""
+        is_high = heights > gain - self._allowed(land.places)
         distances = np.abs(land.places - place)
         is_high |= (distances < 1.5 * CELL) | (distances < 4 * CELL) & (land.likely > 0)
         regions, _ = ndimage.label(is_high, np.ones((3, 3)))
@@ -163,7 +176,12 @@ class SummitSearch:
 
     def _give_up(self, why: str) -> None:
         remark = f", but in doubt: higher ground may lie beyond {self._searched:.0f} m, and {why}"
-        self._conclude(remark, f"higher ground is in sight, but {why}" * (self._has_seen and why != SPENT))
+        if self._has_seen and why != SPENT:
+            self._conclude(remark, f"higher ground is in sight, but {why}")
+        else:
+            self._conclude(
+                remark, f"the hill seems to go on up, but {why}" * (self._is_promising and why == FENCED)
+            )
 
     def _conclude(self, remark: str, unreached: str = "") -> None:
         assert self._best is not None

@@ -55,7 +55,8 @@ class Surroundings:
 
 class Finding(NamedTuple):
     route: Route | None
-    is_fenced: bool  # it can get to the geofence
+    is_fenced: bool = False  # it can get to the geofence
+    is_wanted: bool = True  # some place was worth a way
 
 
 def cheapest_way(around: Surroundings, wish: Wish) -> Steps[Finding]:
@@ -63,6 +64,8 @@ def cheapest_way(around: Surroundings, wish: Wish) -> Steps[Finding]:
     walls = Walls.between(around.centers, around.radii)
     yield
     tolls, ends = yield from wish(lattice, walls)
+    if ends.min() == np.inf:
+        return Finding(None, is_wanted=False)
     steepness = _steepness(lattice, around)
     ends = ends + UNCHECKED * steepness
     if len(around.steep):  # where the robot has driven, it can again
@@ -81,10 +84,18 @@ def cheapest_way(around: Surroundings, wish: Wish) -> Steps[Finding]:
     costs, before = spread(weights, neighbours)
     yield
     totals, (center, radius) = costs + ends, around.fence
+    depths = radius - np.abs(lattice.places - center)
     if totals[end := int(totals.argmin())] == np.inf:
-        return Finding(None, bool((np.abs(lattice.places[costs < np.inf] - center) > radius - CHECKED).any()))
+        return Finding(None, is_fenced=bool((depths[costs < np.inf] < CHECKED).any()))
+    # Where better ground lies beyond the geofence, the way ends at that, as it does up a slope.
+    beyond = np.where((depths < 0) & (ends < ends[end]), ends + np.abs(lattice.places - around.place), np.inf)
+    if beyond.min() < totals[end]:
+        if depths[ROBOT] < CHECKED:
+            return Finding(None, is_fenced=True)
+        totals = costs + 2 * np.abs(lattice.places - lattice.places[beyond.argmin()])
+        end = int(totals.argmin())
     nodes = way_to(end, before)
-    return Finding(_pulled(nodes, totals[end] - costs[nodes], lattice, tolls, barred, walls), False)
+    return Finding(_pulled(nodes, totals[end] - costs[nodes], lattice, tolls, barred, walls))
 
 
 def _steepness(lattice: Lattice, around: Surroundings) -> Array:

@@ -64,6 +64,13 @@ def test_higher_ground_beyond_the_geofence_is_no_arrival(tmp_path):
     assert np.abs(np.array(score.places) - score.places[0]).max() < 5
 
 
+def test_from_a_hummock_on_a_long_flank_it_goes_on_up_the_flank_to_the_geofence(tmp_path):
+    flank = 0.02 * X - 0.002 * Y**2 + mound(0.3, -3, 1.5)
+    result, _, _ = climb(tmp_path, flank, (-14, 0), fence_radius=17, max_linear_speed=1.0)
+    assert (result.state, "geofence" in result.reason) == ("blocked", True)
+    assert result.path_length_m < 32
+
+
 @pytest.mark.parametrize(("beyond", "end"), [(0.15, 0.0), (-0.1, -44.0)], ids=["to a hill", "to nothing"])
 def test_it_looks_from_the_far_end_of_a_top_that_runs_on_out_of_sight(tmp_path, beyond, end):
     """A knob 0.4 m high stands on a level terrace, which rises or falls away 34 m off."""

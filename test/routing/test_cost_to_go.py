@@ -22,11 +22,11 @@ def fence(*corners):
     return np.concatenate([np.linspace(a, b, int(abs(b - a) / 0.1) + 2) for a, b in pairwise(corners)])
 
 
-def find(goal, posts=NONE, survey=None, **changes):
+def find(goal, posts=NONE, survey=None, wish=None, **changes):
     """From the origin, having been beside every post."""
     trail, radii = np.zeros(1, complex), np.full(len(posts), RADIUS)
     around = Surroundings(0j, 1 + 0j, 0.3, posts, radii, NONE, trail, 0 * trail, posts, (0j, math.inf), NONE)
-    steps = cheapest_way(replace(around, **changes), partial(wishes.place, goal, -math.inf, survey))
+    steps = cheapest_way(replace(around, **changes), wish or partial(wishes.place, goal, -math.inf, survey))
     while True:
         try:
             next(steps)
@@ -74,7 +74,7 @@ def test_a_wall_that_was_only_seen_from_afar_is_gone_to_before_giving_up():
 def test_the_geofence_is_a_wall_and_is_named():
     wall = fence(1 - 6j, 1 + 6j)
     assert find(3 + 0j, wall).route.length > 12
-    assert find(3 + 0j, wall, fence=(0j, 5.0)) == (None, True)
+    assert find(3 + 0j, wall, fence=(0j, 5.0)) == (None, True, True)
 
 
 def test_it_goes_round_ground_that_felt_steep():
@@ -123,3 +123,29 @@ def test_a_forecast_from_a_long_track_over_a_plane_is_that_plane():
     values, distances = Forecast(crumbs, (crumbs * slope.conjugate()).real, 0 * crumbs + slope).at(places)
     assert values == pytest.approx((places * slope.conjugate()).real, abs=0.01)
     assert distances == pytest.approx([15 / math.sqrt(2), 50 / math.sqrt(2)], rel=0.05)
+
+
+def search(ends, **changes):
+    """For what a survey of the 40 m round the origin wants. `ends` gives the cost of ending at a place."""
+    side = np.arange(-19.5, 20)
+    prospect = wishes.Prospect(-20 - 20j, 1.0, np.ones((40, 40)), ends(side[:, None] + 1j * side))
+
+    def survey():
+        yield
+        return prospect
+
+    return find(None, wish=partial(wishes.surveyed, survey), **changes)
+
+
+def test_nothing_to_make_for_is_told_from_no_way():
+    assert not search(lambda places: np.full(places.shape, np.inf)).is_wanted
+    shut_in = search(lambda places: np.where(places.real > 9, 0.0, np.inf), fence=(0j, 5.0))
+    assert shut_in.is_wanted and shut_in.route is None
+
+
+def test_better_ground_beyond_the_geofence_leads_to_the_fence_and_not_along_it():
+    def ends(places):
+        return np.where(places.real > 9, 0.0, np.where(places.imag > 3, 20.0, np.inf))
+
+    assert search(ends, fence=(0j, 6.0)).route.places[-1] == pytest.approx(6, abs=1)
+    assert search(ends, fence=(-5 + 0j, 6.0)).is_fenced

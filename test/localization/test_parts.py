@@ -44,3 +44,16 @@ def test_far_walls_are_landmarks_only_on_a_floor(slope_at, is_floor):
         for x in np.arange(0, 10, 0.05)
     ]
     assert (np.median(reaches) == math.inf) == is_floor
+
+
+@pytest.mark.parametrize(
+    ("before", "reach"),
+    [(lambda x: 0.04 * math.sin(x / 4), 1.0), (lambda x: 0.05 * (9 < x < 9.5), math.inf)],
+    ids=["a hillside", "a sill"],
+)
+def test_a_level_stretch_is_a_floor_only_if_the_way_to_it_was_level_too(before, reach):
+    (scene := Scene()).look()
+    floor, sweep = Floor(), scene.pipeline.inputs.sweep
+    for x in np.arange(0, 60, 0.05):
+        last = floor.reach(replace(sweep, pose=Pose(complex(x)), slope=complex(before(x) * (x < 45))), True)
+    assert last == reach

@@ -104,7 +104,7 @@ class SummitSearch:
         if top is None or best is None:
             self.waypoint = None if waypoint and waypoint.is_over else waypoint
             return
-        if terrain.above(best if self.verdict else top) < -CLEARED:
+        if terrain.above(best) < -HOPED if self.verdict else terrain.above(top) < -CLEARED:
             return self._leave()
         if terrain.above(best) < -LEVEL and not self.verdict:
             self._best = terrain.spot()

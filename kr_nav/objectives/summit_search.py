@@ -124,7 +124,7 @@ class SummitSearch:
             if waypoint.is_over or terrain.above(best) < RESUMED * self._deepest:
                 self.waypoint = Waypoint(None, LOOKING, is_routed=True)
         elif waypoint and waypoint.is_over:
-            self.waypoint = None
+            self.waypoint, self._best = None, terrain.spot()  # heights have drifted since it was last here
             if waypoint.is_barred:
                 self.verdict = Verdict(unreached=f"it has been on higher ground, but {UNREACHED}")
 

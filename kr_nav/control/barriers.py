@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -52,14 +53,24 @@ class Barriers:
         if motion.state not in (State.ESCAPING, State.BLOCKED) or sweep is None:
             return motion
         self._level = min(self._level, estimate.level)
-        if observation.gaps.min(initial=math.inf) < BESIDE:
-            self._met.add(_nearest(observation, sweep))
+        self._met.update(_name(disc, observation, sweep) for disc in _in_the_way(observation))
         names = " and by ".join(words for words in (*WORDS.values(), BOUNDARY) if words in self._met)
         return replace(motion, reason=f"{motion.reason}; barred by {names}") if names else motion
 
 
-def _nearest(observation: Observation, sweep: Sweep) -> str:
-    obstacles, disc = observation.obstacles, observation.gaps.argmin()
+def _in_the_way(observation: Observation) -> Iterator[int]:
+    """The disc that the robot is up against, and the first on its way down f0."""
+    gaps, offsets = observation.gaps, observation.offsets * observation.estimate.downhill.conjugate()
+    is_ahead = (offsets.real > 0) & (
+        np.abs(offsets.imag) < observation.obstacles.radii + observation.inflation
+    )
+    for is_counted in gaps < BESIDE, is_ahead:
+        if is_counted.any():
+            yield int(np.where(is_counted, gaps, np.inf).argmin())
+
+
+def _name(disc: int, observation: Observation, sweep: Sweep) -> str:
+    obstacles = observation.obstacles
     if (number := obstacles.ellipses.id[obstacles.owners[disc]]) < 0:
         return BOUNDARY if number == BOUNDARY_ID else WORDS[Cover.UNSEEN]
     beam = np.abs(sweep.pose.to_world(sweep.points) - obstacles.centers[disc]).argmin()

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scenes import CloudScene
 
+from benchmarks.driving import hazards
 from kr_nav.sensing.readings import Scan
 from kr_nav.sim.scenario import Obstacle
 
@@ -125,3 +126,8 @@ def test_a_downpour_makes_it_wait():
     scene = scene_with_trunk()
     scene.drive(0j, 1 + 0j, change=in_rain(0.6))  # for two seconds, in which the running figures settle
     assert "points: too many returns are false" in scene.step().reason
+
+
+def test_a_puddle_across_a_lane_is_named_though_the_walls_are_nearer():
+    result = hazards.trial("puddle", 0).result
+    assert (result.state, "water" in result.reason, result.contacts) == ("blocked", True, 0)

@@ -12,12 +12,12 @@ from kr_nav.control.decision import Motion, State
 from kr_nav.control.law import Observation
 from kr_nav.objectives.estimate import Estimate
 from kr_nav.safety import stopping
-from kr_nav.safety.walking import TOUCHING, WALKED, WALKS
+from kr_nav.safety.walking import TOUCHING, WALKS
 
 SLIGHT, MOST_ROOM = 0.05, 0.15  # m of a walk that the usual margin covers; and the most that is added
 RUN, PATIENCE = 0.5, 15.0  # m that it drives clear, and s for that
 ASTERN = math.radians(60)  # within which its own track must lie, for it to back along that
-GRAZING = 0.01  # m of gap from which it dares not even turn away
+GRAZING, DOUBTED = 0.01, 1.0  # m of gap in which it dares not even turn away; s for which that may be noise
 TRIES, APART = 4, 1.5  # in one place, of so many m in radius
 
 
@@ -33,12 +33,15 @@ class MakingRoom:
     def __init__(self) -> None:
         self._tries: list[complex] = []
         self._until = -math.inf
+        self._clear = 0.0  # when it last had a gap to turn in
         self._back: complex | None = None  # the place on its track that it backs to
         self._turn = 0.0  # rad/s at which it is turning away
 
     def steer(self, observation: Observation, is_cramped: bool, gap: float, trail: Array) -> Motion | None:
         """None while it has room. `gap` is to the nearest return, and `trail` is its track, oldest first."""
         pose, parameters = observation.pose, observation.parameters
+        if gap >= GRAZING or self._until == -math.inf:
+            self._clear = observation.now
         if self._until == -math.inf:
             if not is_cramped:
                 return None
@@ -56,14 +59,15 @@ class MakingRoom:
         bearing = _bearing(observation)
         turn = -math.copysign(parameters.max_angular_speed / 3, bearing)
         if _free_run(observation) > min(left + RUN / 4, RUN / 2):
-            turn *= abs(bearing) < math.pi / 2 and gap < TOUCHING + WALKED
+            turn *= abs(bearing) < math.pi / 2
             return Motion(
                 State.ESCAPING, "driving on to where it has room to turn", _creep(observation), turn
             )
-        if gap < GRAZING:
+        if observation.now - self._clear > DOUBTED:
             return Motion(State.BLOCKED, WALKS)
         self._turn = self._turn or turn
-        return Motion(State.ESCAPING, "turning away, as its turn slid it towards something", 0.0, self._turn)
+        angular = self._turn * (gap >= GRAZING)
+        return Motion(State.ESCAPING, "turning away, as its turn slid it towards something", 0.0, angular)
 
     def _set_out(self, observation: Observation, trail: Array) -> bool:
         pose, parameters = observation.pose, observation.parameters

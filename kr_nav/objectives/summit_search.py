@@ -12,7 +12,7 @@ from kr_nav.arrays import Array
 from kr_nav.geometry import dot, unit
 from kr_nav.mapping.relief import CELL
 from kr_nav.objectives.estimate import Waypoint
-from kr_nav.objectives.prospect import Land, steep_tolls, survey
+from kr_nav.objectives.prospect import NARROWEST, Land, steep_tolls, survey
 from kr_nav.objectives.roundness import round_for
 from kr_nav.objectives.seeking import SPREAD
 from kr_nav.objectives.terrain import Spot, Terrain
@@ -140,6 +140,7 @@ class SummitSearch:
             + steep_tolls(land, self.parameters.max_tilt)
         )
         is_higher = land.lowest > gain + SEEN
+        is_higher &= np.count_nonzero(is_higher) >= NARROWEST  # fewer cells may be the top of a boulder
         ends = UNSURE * ((gain + PROMISING - land.likely).clip(0.0, 1.0) + ~is_higher)
         if top is None or top is not self._top or self.verdict:
             is_wanted = is_higher

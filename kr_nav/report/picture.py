@@ -28,7 +28,7 @@ from kr_nav.sim.world.bodies import Walls
 INK, FITTED, PATH, GRADIENT = "#20261f", "#f0621d", "#1c57b8", "#0d8a8a"
 SEARCH, HOMEWARD, TROUBLE, CONTOUR = "#a03cc4", "#e0a100", "#c0342b", "#5d6b52"
 FINE = 2  # times the size at which it is drawn, which smooths the edges
-WIDTH, HEIGHT, LEFT, TOP, SIDE = 900, 1050, 85, 115, 770  # pixels: the picture's, and the map's place in it
+WIDTH, HEIGHT, LEFT, TOP, SIDE = 900, 1065, 85, 130, 770  # pixels: the picture's, and the map's place in it
 ARROW, ARROW_GAP = 34, 45  # pixels
 TIMES, TIME_GAP = 12, 40  # marks along the path at most, and pixels between them at least
 _RIM = np.exp(2j * np.pi * np.arange(25) / 24)

@@ -1,4 +1,4 @@
-"""Draw the README's animation: `.venv/bin/python scripts/animate.py docs/images/climb.gif [SCENARIO]`."""
+"""Draw the manual's animation: `.venv/bin/python scripts/animate.py docs/images/climb.gif [SCENARIO]`."""
 
 import sys
 from dataclasses import replace

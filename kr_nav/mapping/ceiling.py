@@ -16,6 +16,8 @@ ABREAST = 4  # sectors to each side
 LEAST_FAN = 0.1  # slope up to which a lidar is taken to look, when nothing higher shows it
 RANGES = np.arange(STEP, REACH + STEP / 2, STEP)
 
+_BESIDE = (np.arange(SECTORS) + np.arange(-ABREAST, ABREAST + 1)[:, None]) % SECTORS
+
 
 def lowest_rays(grid: Grid, eye: float) -> Array:
     """The least slope, from the robot's plane, of a ray that went past each range in each sector; or inf.
@@ -28,7 +30,7 @@ def lowest_rays(grid: Grid, eye: float) -> Array:
     horizon = np.where(is_lit, (grid.low - eye) / np.maximum(grid.ranges, 1e-3), -np.inf).max(axis=0)
     is_open = (farthest > 0) & (grid.is_smooth & ~beside(grid.is_wall))[farthest, np.arange(SECTORS)]
     grounds = np.where(is_open, horizon, -np.inf)
-    above = np.max([np.roll(grounds, shift) for shift in range(-ABREAST, ABREAST + 1)], axis=0) + NEXT_RAY
+    above = grounds[_BESIDE].max(axis=0) + NEXT_RAY
     is_open &= above < max(horizon.max(), LEAST_FAN)
     return np.minimum(grid.under[rings_of(RANGES)], np.where(is_open, above, np.inf))
 

@@ -32,7 +32,7 @@ _SECTOR = np.arange(SECTORS)
 
 
 def rings_of(ranges: Array) -> Array:
-    return np.minimum((np.log1p(ranges) * (1 / GROWTH)).astype(np.intp) + 1, RINGS - 1)
+    return np.minimum((np.log(1 + ranges) * (1 / GROWTH)).astype(np.intp) + 1, RINGS - 1)
 
 
 def beside(cells: Array) -> Array:

@@ -20,7 +20,7 @@ VOXELS = 40_000  # that a 16-ring lidar sees within that range
 DOWNPOUR = 0.06  # specks to a voxel, above which a thin stem would be taken for more of them
 SHOWN = 200  # specks passed on, to be drawn
 
-_DEEP, _HIGH = int(NEAR / DEPTH) + 2, int(math.pi / RISE) + 2
+_DEEP = int(NEAR / DEPTH) + 2
 
 
 class Rain:
@@ -68,6 +68,6 @@ def _company(bearings: Array, ranges: Array, elevations: Array) -> Array:
         sectors = (bearings + shift) % BEARINGS >> 1
         depths = (ranges * (1 / DEPTH) + shift / 2).astype(np.intp)
         rises = ((elevations + math.pi / 2) * (1 / RISE) + shift / 2).astype(np.intp)
-        voxels = (sectors * _DEEP + depths) * _HIGH + rises
+        voxels = ((rises - rises.min(initial=BEARINGS)) * _DEEP + depths) * (BEARINGS // 2) + sectors
         counts.append(np.bincount(voxels)[voxels])
     return np.maximum(*counts)

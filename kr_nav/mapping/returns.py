@@ -40,9 +40,10 @@ class Returns:
         return self.x[which] + 1j * self.y[which].astype(float)
 
     def without(self, which: Array) -> Returns:
-        rest = np.delete(np.arange(len(self.kept)), which)
+        is_kept = np.ones(len(self.kept), bool)
+        is_kept[which] = False
         names = "x", "y", "heights", "ranges", "bearings", "kept"
-        return replace(self, **{name: getattr(self, name).take(rest) for name in names})
+        return replace(self, **{name: getattr(self, name)[is_kept] for name in names})
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from kr_nav.arrays import Array
 from kr_nav.geometry import dot
 from kr_nav.mapping.view import View
-from kr_nav.mapping.window import Window
+from kr_nav.mapping.window import Window, over_squares
 
 BLUR, TILT_ERROR = 0.01, 0.008  # m of doubt in a height, and more for each metre of range
 MEMORY = 3.0  # sightings as good as the newest that a cell's height may outweigh
@@ -88,11 +87,9 @@ def planes(
     w = is_used.astype(np.float32)
     middle = np.float32(heights[is_used].mean() if is_used.any() else 0.0)
     wx, wy, wz = w * x, w * y, w * (heights - middle)
-    sums = ndimage.uniform_filter(
-        np.array([w, wx, wy, wz, wx * x, wx * y, wy * y, wz * x, wz * y]), (0, patch, patch), mode="constant"
-    )
-    is_known = sums[0] > (fewest - 0.5) / patch**2
-    mx, my, mz, xx, xy, yy, xz, yz = sums[1:] / np.maximum(sums[0], 1 / patch**2)
+    sums = over_squares(np.add, np.array([w, wx, wy, wz, wx * x, wx * y, wy * y, wz * x, wz * y]), patch // 2)
+    is_known = sums[0] >= fewest
+    mx, my, mz, xx, xy, yy, xz, yz = sums[1:] / np.maximum(sums[0], 1)
     xx, xy, yy, xz, yz = xx - mx * mx, xy - mx * my, yy - my * my, xz - mx * mz, yz - my * mz
     has_slope = is_known & (xx > spread) & ((xx - spread) * (yy - spread) > xy * xy)
     xx, yy, xz, yz = xx + PRIOR, yy + PRIOR, xz + PRIOR * slope.real, yz + PRIOR * slope.imag

@@ -59,14 +59,24 @@ class Window:
 
 def grown(cells: Array, steps: int = 1) -> Array:
     """A mask of cells, with all within so many rows and columns of them."""
-    for _ in range(steps):
-        wide = cells.copy()
-        wide[1:] |= cells[:-1]
-        wide[:-1] |= cells[1:]
-        cells = wide.copy()
-        cells[:, 1:] |= wide[:, :-1]
-        cells[:, :-1] |= wide[:, 1:]
-    return cells
+    return over_squares(np.logical_or, cells, steps)
+
+
+def over_squares(combine: np.ufunc, layers: Array, steps: int) -> Array:
+    """Each cell combined with all within so many rows and columns, which are the last two axes.
+
+    The rows are laid end to end, with zeros between them, since numpy is quickest along one long run.
+    """
+    *_, rows, columns = layers.shape
+    padded = np.zeros((*layers.shape[:-2], rows + 2 * steps, columns + steps), layers.dtype)
+    padded[..., steps : steps + rows, :columns] = layers
+    run = padded.ravel()
+    for stride in 1, columns + steps:
+        before = run.copy()
+        for shift in range(stride, stride * steps + 1, stride):
+            combine(run[shift:], before[:-shift], out=run[shift:])
+            combine(run[:-shift], before[shift:], out=run[:-shift])
+    return np.ascontiguousarray(padded[..., steps : steps + rows, :columns])
 
 
 def rim(cells: Array) -> Array:

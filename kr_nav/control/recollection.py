@@ -20,14 +20,10 @@ CRUMB = 0.25  # m between the places of the track
 SPACING, SCALLOP = 0.3, 0.03  # m between the discs of a far shape, and what they are widened by to make up
 THINNED = 0.07  # m within which the largest disc stands for all; far off, half the spacing
 RESERVE, RISING = math.radians(0.5), 0.003  # rad short of max_tilt, and gained in a crumb, on steep ground
-ASTRIDE, ABOUT = (
-    0.5,
-    2.0,
-)  # m by which it then stands on the mark; and within which tilts show where that lies
-STEEPENING, LEVEL = (
-    0.02,
-    0.05,
-)  # rad/m by which the tilt usually grows there; m lost in a crumb that is no descent
+ASTRIDE = 0.5  # m by which it then stands on the mark
+ABOUT = 2.0  # m within which tilts show where that lies
+STEEPENING = 0.02  # rad/m by which the tilt usually grows there
+LEVEL = 0.05  # m lost in a crumb that is no descent
 RECALLED = 3.0  # m beyond which unseen ground is as it last was
 TRUSTED = 25.0  # m within which the boundary needs no closer look; beyond, coarse cells may shut a lane
 KEPT = 120.0  # m from the robot, of such marks

@@ -16,8 +16,7 @@ FEWEST, CLEARLY = 5, 2.0  # trunks that must agree; and times as many as agree o
 
 def trunks_in(sweep: Sweep, noise: float) -> Array:
     """In the track frame."""
-    places = features_of(sweep, noise, 0.0).places
-    places = places[np.abs(places).argsort()[:NEAREST]]
+    places = features_of(sweep, noise, 0.0).places[:NEAREST]
     return np.asarray(sweep.pose.to_world(places[np.abs(places) < REACH]))
 
 

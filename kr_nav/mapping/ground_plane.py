@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kr_nav.arrays import Array
+from kr_nav.mapping.sampling import firsts
 
 FARTHEST, MOST = 9.0, 2000  # m to a point, and points that are used
 CELL = 0.2  # m
@@ -35,8 +36,7 @@ def ground_plane(points: Array, side: float = 1.0) -> GroundPlane | None:
     points = points[(points * points).sum(axis=1) < FARTHEST**2]
     # The lowest in each cell, or a boulder close by would have more returns than all the ground.
     points = points[np.argsort(side * points[:, 2])]
-    cells = np.floor(points[:, 0] / CELL) * 1000 + np.floor(points[:, 1] / CELL)
-    points = points[np.unique(cells, return_index=True)[1]]
+    points = points[firsts((points[:, 0] + 1j * points[:, 1]) / CELL)]
     if len(points) < FEWEST:
         return None
     draw = np.random.default_rng(0)

@@ -177,12 +177,12 @@ class SummitSearch:
 
     def _give_up(self, why: str) -> None:
         remark = f", but in doubt: higher ground may lie beyond {self._searched:.0f} m, and {why}"
+        unreached = ""
         if self._has_seen and why != SPENT:
-            self._conclude(remark, f"higher ground is in sight, but {why}")
-        else:
-            self._conclude(
-                remark, f"the hill seems to go on up, but {why}" * (self._is_promising and why == FENCED)
-            )
+            unreached = f"higher ground is in sight, but {why}"
+        elif self._is_promising and why == FENCED:
+            unreached = f"the hill seems to go on up, but {why}"
+        self._conclude(remark, unreached)
 
     def _conclude(self, remark: str, unreached: str = "") -> None:
         assert self._best is not None

@@ -76,15 +76,15 @@ def cheapest_way(around: Surroundings, wish: Wish) -> Steps[Finding]:
     tolls[CORE] *= 1 + TIGHT * np.maximum(1 - gaps / (ROOM + around.walk), 0.0) ** 2
     tolls[lattice.nodes(_filled(around.last, lattice.cell))] *= LOYALTY
     yield
-    barred = _barred(lattice, walls, around)
+    depths = around.fence[1] - np.abs(lattice.places - around.fence[0])  # inside the geofence
+    barred = np.where(depths < 0, np.inf, _barred(lattice, walls, around))
     yield
     weights, neighbours = lattice.weights(tolls, barred), NEIGHBOURS.copy()
     _set_out(weights, lattice, walls, around)
     _add_trail(weights, neighbours, lattice, tolls, barred, walls, around)
     costs, before = spread(weights, neighbours)
     yield
-    totals, (center, radius) = costs + ends, around.fence
-    depths = radius - np.abs(lattice.places - center)
+    totals = costs + ends
     if totals[end := int(totals.argmin())] == np.inf:
         return Finding(None, is_fenced=bool((depths[costs < np.inf] < CHECKED).any()))
     # Where better ground lies beyond the geofence, the way ends at that, as it does up a slope.
@@ -121,8 +121,8 @@ def _barred(lattice: Lattice, walls: Walls, around: Surroundings) -> Array:
     is_barred[lattice.nodes(walls.points(lattice.cell))] = True
     nodes, checked = np.flatnonzero(is_barred), around.checked[firsts(around.checked)]
     is_sure = are_within(CHECKED + around.inflation, lattice.places[nodes], np.append(checked, around.place))
-    barred = np.where(np.abs(lattice.places - around.fence[0]) > around.fence[1], np.inf, 0.0)
-    barred[nodes] += np.where(is_sure, np.inf, UNCHECKED)
+    barred = np.zeros(len(lattice.places))
+    barred[nodes] = np.where(is_sure, np.inf, UNCHECKED)
     return barred
 
 

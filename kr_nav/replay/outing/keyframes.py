@@ -11,6 +11,7 @@ from kr_nav.geometry import Pose, dot
 from kr_nav.inputs import ABOARD, Inputs
 from kr_nav.mapping import window
 from kr_nav.mapping.ground_surfaces import surfaces_of
+from kr_nav.mapping.sampling import firsts
 from kr_nav.perception.detector import Detector
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.pipeline import Pipeline
@@ -144,8 +145,7 @@ def _broad_surfaces(sweep: Sweep, heights: Array) -> Array:
 
 
 def _thinned(rows: Array) -> Array:
-    cells = np.floor(rows[:, :2] / GROUND_CELL) @ [1, 1j]
-    return rows[np.unique(cells, return_index=True)[1]].astype(np.float32)
+    return rows[firsts(rows[:, :2] @ [1, 1j] / GROUND_CELL)].astype(np.float32)
 
 
 def _drops(sweep: Sweep) -> Array:

@@ -32,6 +32,7 @@ from kr_nav.sim.world import build_world
 
 LIDARS = "plane", "rings16", "livox"
 FAR, FAR_MISS = 500.0, 1.0  # m up the volcano after which it is called home; and by which it may miss that
+REDRAWN = 1000  # added to a seed
 AWAY, LEAST_MISS = 100.0, 0.3  # m to a goal by latitude; and that it may miss by with RTK
 FLANK = 22.0  # m from the summit at which it starts, below a pond
 
@@ -77,7 +78,11 @@ def home(seed: int) -> Run:
 
 
 def far_home(seed: int) -> Run:
-    return _there_and_back(replace(terrains.maunga_whau(seed), time_limit=2500), FAR, FAR_MISS)
+    """It goes on from top to top. An outing that gets home, but was too short, is drawn again."""
+    restless = Parameters(max_descent=8, max_search=FAR)
+    scenario = replace(terrains.maunga_whau(seed), time_limit=2500, parameters=restless)
+    run = _there_and_back(scenario, FAR, FAR_MISS)
+    return far_home(seed + REDRAWN) if run.passed and run.result.path_length_m < FAR - 1 else run
 
 
 def by_latitude(is_wooded: bool, receiver: str, seed: int) -> Run:

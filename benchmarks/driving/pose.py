@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import cmath
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,11 +10,12 @@ from functools import partial
 
 import numpy as np
 
+from benchmarks.driving.outings import degrees
 from benchmarks.harness import ledger, running, trials
 from benchmarks.worlds import tours
 from kr_nav.control.decision import FINAL
 from kr_nav.geometry import quaternion, yaw_of
-from kr_nav.localization.filter import DATUM, NORTH
+from kr_nav.objectives.locator import Locator
 from kr_nav.sensing.readings import Goal, Imu, Odometry, Reading
 from kr_nav.sim import robot
 from kr_nav.sim.climb import LocalClimb
@@ -67,7 +67,7 @@ class Run:
     result: Result
     errors: np.ndarray  # m, at each second
     doubts: np.ndarray
-    on_earth: float  # m at the end, of the way from the first fix as turned by the north that it found
+    on_earth: float  # m of error in its latitude and longitude at the end; NaN with no GPS
 
 
 def trial(case: str, arguments: argparse.Namespace, seed: int) -> Run:
@@ -76,13 +76,15 @@ def trial(case: str, arguments: argparse.Namespace, seed: int) -> Run:
     climb = LocalClimb(world := build_world(running.cut_short(tour.scenario, arguments)))
     simulator, sense, score = climb.simulator, climb.simulator.step, climb.simulator.score
     simulator.step = lambda: [quirk(reading, simulator) for reading in sense()]
-    estimator = climb.pipeline.inputs.ego.estimator
-    goal, stops, driven, samples = world.goal, list(tour.stops), 0.0, []
+    estimator, locator = climb.pipeline.inputs.ego.estimator, Locator(climb.pipeline.inputs)
+    goal, stops, driven, samples, on_earth = world.goal, list(tour.stops), 0.0, [], np.nan
     while driven < tour.length and not score.is_over():
         frame = climb.step()
         driven += abs(score.places[-1] - score.places[-2])
         if simulator.is_due(1):
             samples.append((trials.pose_error(climb), estimator.doubt))
+            if here := locator.locate():
+                on_earth = abs(here.place - here.of(degrees(score.places[-1])))
         if frame.state in FINAL and not stops:
             break
         if stops and simulator.is_due(2) and (frame.state in FINAL or abs(goal - score.places[-1]) < NEAR):
@@ -90,9 +92,6 @@ def trial(case: str, arguments: argparse.Namespace, seed: int) -> Run:
             climb.pipeline.take(
                 Goal(simulator.clock, simulator.pose.to_local(goal), robot.BASE), simulator.clock
             )
-    kalman = estimator.kalman
-    way = (estimator.pose.position - kalman.vector(DATUM)) * cmath.rect(1, kalman.state[NORTH])
-    on_earth = abs(way - (score.places[-1] - world.start.position)) if estimator.gps.knows_north else np.nan
     return Run(score.result(frame.state.value, frame.reason), *np.transpose(samples), on_earth)
 
 
@@ -124,8 +123,8 @@ def main() -> None:
         )
         if np.isfinite(on_earth := [run.on_earth for run in runs]).all():
             row(
-                f"{case}, east and north",
-                "",
+                f"{case}, on the Earth",
+                f"{sum(error <= CASES[case][2] for error in on_earth)} of {len(runs)}",
                 "",
                 "",
                 f"{np.median(on_earth):.2f}, {max(on_earth):.2f}",

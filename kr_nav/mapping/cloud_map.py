@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, dot
 from kr_nav.mapping.footing import HOLE, Footing
 from kr_nav.mapping.ground import RINGS, ROUGH, ROUGHER, SECTORS, Grid, beside
-from kr_nav.mapping.outlook import Outlook, is_lit
+from kr_nav.mapping.outlook import WAYS, Outlook, is_lit
 from kr_nav.mapping.returns import Returns
 from kr_nav.mapping.standing import BELIEVED, SWEEP, Standing
 from kr_nav.mapping.surface import Surface
@@ -31,8 +30,6 @@ AHEAD = np.abs(np.arange(SECTORS) + 0.5 - SECTORS / 2) < SECTORS / 12
 DARK = np.array([[1.4], [1.7], [2.0]])
 CLOSE = 2.0  # m within which ground that is still unseen was missed, however steeply the lidar looks down
 
-_WAYS = np.exp(1j * math.tau * ((np.arange(SECTORS) + 0.5) / SECTORS - 0.5))
-
 
 class CloudMap:
     def __init__(self, eye: float) -> None:
@@ -46,7 +43,7 @@ class CloudMap:
     def place(self, returns: Returns, grid: Grid, lidar: Pose, step: float) -> View:
         """Set a cloud down on the map, and hold its idea of the ground to what is known."""
         self.window.follow(lidar.position)
-        self.outlook.learn(grid, returns.eye)
+        self.outlook.learn(grid, returns)
         slope, last = returns.slope * lidar.heading, self._last
         if last is None:
             level, self._start = 0.0, lidar.position
@@ -102,9 +99,10 @@ class CloudMap:
     def darkened(self, view: View) -> Array:
         """The sectors with no return at all, though their lowest rays must have met the ground."""
         sectors = np.flatnonzero(~is_lit(view.grid) & self.outlook.looks_down)
-        ranges = np.minimum(DARK * abs(view.returns.eye) / -self.outlook.lowest[sectors], self.window.reach)
-        places = view.lidar.to_world(ranges * _WAYS[sectors])
-        rays = view.plane(places) + view.returns.eye + ranges * self.outlook.lowest[sectors] / DARK[0]
+        eye, falls = view.returns.eye, self.outlook.falls(view.returns.slope)[sectors]
+        ranges = np.minimum(DARK * abs(eye) / falls, self.window.reach)
+        places = view.lidar.to_world(ranges * WAYS[sectors])
+        rays = view.plane(places) + eye - ranges * falls / DARK[0]
         cells = self.window.cells(places)
         is_met = self.surface.is_seen.take(cells) & (self.surface.heights.take(cells) > rays)
         return np.bincount(sectors[is_met.any(axis=0)], minlength=SECTORS) > 0

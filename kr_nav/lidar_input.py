@@ -51,7 +51,7 @@ class LidarInput:
 
     def forget(self) -> None:
         """Begin the fine map afresh."""
-        self._slicer = _new_slicer() if self.topic == Cloud.topic else None
+        self.slicer = _new_slicer() if self.topic == Cloud.topic else None
         self._scan_map: ScanMap | None = None
 
     def sweep_of(self, reading: Scan | Cloud | Sliced, stamp: float, parameters: Parameters) -> Sweep:
@@ -117,8 +117,8 @@ class LidarInput:
             rocking = (became * half - was / half) / duration
             twist = returns.Twist(motion.position / duration, motion.yaw / duration, rocking, middle)
         mount = self.frames.mount("lidar_pose", parameters.lidar_pose, cloud.frame)
-        assert self._slicer is not None
-        return self._slicer.slice(cloud, mount, stance, twist, parameters, stamp)
+        assert self.slicer is not None
+        return self.slicer.slice(cloud, mount, stance, twist, parameters, stamp)
 
     def _stance(self, stamp: float, middle: float) -> tuple[float, Stance]:
         """The stamp on the odometry's clock; the pose then, and the tilt `middle` seconds later."""

@@ -37,14 +37,14 @@ class CloudMap:
         self.surface, self.standing = Surface(window), Standing(window)
         self.footing = Footing(window, self.surface, self.standing)
         self.outlook = Outlook()
-        self._last: View | None = None
+        self.view: View | None = None  # the latest
         self._start: complex | None = None  # None once it has been left
 
     def place(self, returns: Returns, grid: Grid, lidar: Pose, step: float) -> View:
         """Set a cloud down on the map, and hold its idea of the ground to what is known."""
         self.window.follow(lidar.position)
         self.outlook.learn(grid, returns)
-        slope, last = returns.slope * lidar.heading, self._last
+        slope, last = returns.slope * lidar.heading, self.view
         if last is None:
             level, self._start = 0.0, lidar.position
         else:
@@ -60,8 +60,8 @@ class CloudMap:
         floor.put(cells, np.fmin(np.fmax(floor.take(cells), known - step / 2), known + slack))
         is_ground = grid.is_ground.copy()
         is_ground[1:] &= grid.low[1:] < floor[1:] + step / 2
-        self._last = replace(view, grid=replace(grid, floor=floor, is_ground=is_ground))
-        return self._last
+        self.view = replace(view, grid=replace(grid, floor=floor, is_ground=is_ground))
+        return self.view
 
     def learn(self, view: View, found: Array, base: complex, least: float, parameters: Parameters) -> None:
         """`found` are the returns in the way, and `least` is the lidar's least range."""

@@ -26,7 +26,7 @@ def test_a_steep_slope_does_not_make_the_lidar_seem_to_look_further_down():
     scene = CloudScene(terrain=Terrain(12.0, (30.0, 30.0)))
     for yaw in np.linspace(0, math.tau, 16):
         sweep = scene.look(-20 + 0j, yaw)
-    outlook, dip = scene.pipeline.inputs.lidar._slicer.map.outlook, math.radians(15)
+    outlook, dip = scene.pipeline.inputs.lidar.slicer.map.outlook, math.radians(15)
     assert abs(sweep.slope) > 0.45
     assert outlook.falls(0j) == pytest.approx(math.tan(dip), abs=0.02)
     downhill = outlook.falls(-0.5 * WAYS[0])[0]

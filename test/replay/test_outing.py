@@ -119,6 +119,20 @@ def test_with_a_3d_lidar_a_log_and_a_drop_bar_the_way_and_the_goal_is_kept(tmp_p
     assert gaps[:3].max() < 0.4 and gaps[3] > 1.5
 
 
+def test_a_3d_lidar_sizes_a_leaning_trunk_and_takes_a_stump_for_an_obstacle(tmp_path):
+    (tmp_path / "field.yaml").write_text(
+        "{time_limit: 6, terrain: {height: 0}, trees: {density: 0, boulders: 0}, lidar: {model: rings16},"
+        " goal: [9, 0], gps: {receiver: none}, start: {position: [0, 0], heading: 0}, obstacles: ["
+        "{center: [4, 2], radii: [0.12], lean: [0.15, -0.1]}, {center: [3, -2], radii: [0.2], height: 0.45}]}"
+    )
+    main(["hill", str(tmp_path / "field.yaml"), "--no-ros", "--record", "--out", str(tmp_path)])
+    replay(tmp_path / "bag", tmp_path / "out", "--scenario")
+    copy = load_world(tmp_path / "out" / "scenario.yaml")
+    assert copy.bodies.trunks.a == pytest.approx([0.12], abs=0.005)
+    assert abs(copy.start.to_local(copy.bodies.trunks.center[0]) - (4 + 2j)) < 0.12
+    assert copy.bodies.distance(copy.start.to_world(np.array([3 - 2j]))) < 0.1
+
+
 def test_with_no_slope_the_ground_is_level_and_the_goal_is_the_tracks_far_end(tmp_path):
     notes = replay_entries(tmp_path, drive(4, topics="scan odom"), "--scenario").notes
     scenario = yaml.safe_load((tmp_path / "out" / "scenario.yaml").read_text())

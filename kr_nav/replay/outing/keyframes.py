@@ -12,21 +12,22 @@ from kr_nav.inputs import ABOARD, Inputs
 from kr_nav.mapping import window
 from kr_nav.mapping.ground_surfaces import surfaces_of
 from kr_nav.mapping.sampling import firsts
+from kr_nav.mapping.view import View
 from kr_nav.perception.detector import Detector
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.pipeline import Pipeline
+from kr_nav.replay.outing.neighbours import pairs, tree_of
 from kr_nav.sensing.gps import Antenna
 from kr_nav.sensing.readings import Cloud, Fix, Reading, Scan
 from kr_nav.sensing.sweep import Cover, Stance, Sweep, level
 
 STRIDE, TURN = 0.25, 0.25  # m and rad between keyframes
 FIRSTS = 4  # sweeps that are all kept, since the whole map hangs on the start
-FEW, PAUSE = (
-    30,
-    0.4,
-)  # keyframes under which one is kept every so many seconds, so that a short bag has enough
+FEW, PAUSE = 30, 0.4  # keyframes under which one is kept every so many seconds, for a short bag's sake
 FAR = 50.0  # m within which trunks are fitted, where nothing else shows how the robot moved
 GROUND_CELL = 1.0  # m between the returns of one sweep that are kept as ground
+BARK, BOLE = 0.3, (0.2, 2.0)  # m from a circle, and m above the ground, of the returns that may be of a stem
+SAMPLE = 40  # of those that are kept, for each circle
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Keyframe:
     heights: Array  # of those ends; NaN for a cloud, whose hits are known not to be ground
     hit: Array
     ground: Array  # rows of x, y and height, of the returns that may be ground
+    bark: Array  # rows of x, y and height above the ground, of a cloud's returns near the circles
     drops: Array  # cells that a 3-D lidar's map bars as such
     gps: tuple[Fix, Antenna] | None  # the latest, if it is new; the antenna's place is in the track frame
 
@@ -117,6 +119,8 @@ class Logbook:
         )
         is_cloud, beams = inputs.lidar.topic == Cloud.topic, sweep.known & ~sweep.recalled
         heights = np.full(len(beams), np.nan) if is_cloud else sweep.above_ground()[1]
+        circles = found[(found.a == found.b) & (found.weight > 0)].moved(sweep.odometry.inverse())
+        near = inputs.lidar.slicer.map if inputs.lidar.slicer else None
         keyframe = Keyframe(
             now,
             sweep.pose,
@@ -124,7 +128,7 @@ class Logbook:
             sweep.slope,
             self._rise,
             self._lever,
-            found[(found.a == found.b) & (found.weight > 0)].moved(sweep.odometry.inverse()),
+            circles,
             sweep.origin,
             sweep.above_ground()[0],
             sweep.spacing,
@@ -132,6 +136,7 @@ class Logbook:
             heights[beams].astype(np.float32),
             sweep.hit[beams],
             _thinned(sweep.ground if is_cloud else _broad_surfaces(sweep, heights)),
+            _bark(near.view if near else None, circles),
             _drops(sweep),
             gps,
         )
@@ -146,6 +151,17 @@ def _broad_surfaces(sweep: Sweep, heights: Array) -> Array:
 
 def _thinned(rows: Array) -> Array:
     return rows[firsts(rows[:, :2] @ [1, 1j] / GROUND_CELL)].astype(np.float32)
+
+
+def _bark(view: View | None, circles: Ellipses) -> Array:
+    if view is None or not len(circles):
+        return np.zeros((0, 3), np.float32)
+    heights = view.returns.heights - view.grid.floor.take(view.grid.cells)
+    order = np.random.default_rng(0).permutation(np.flatnonzero((heights > BOLE[0]) & (heights < BOLE[1])))
+    places = view.returns.origin + view.returns.places(order)
+    near = tree_of(places).query_ball_point(pairs(circles.center), circles.a + BARK, return_sorted=True)
+    kept = np.array([index for own in near for index in own[:SAMPLE]], int)
+    return np.column_stack([pairs(places[kept]), heights[order[kept]]]).astype(np.float32)
 
 
 def _drops(sweep: Sweep) -> Array:

@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from kr_nav.arrays import Array
+from kr_nav.perception.ellipses import Ellipses
 
 
 def pairs(places: Array) -> Array:
@@ -21,6 +22,14 @@ def tree_of(places: Array) -> cKDTree:
 def distances(places: Array, others: Array) -> Array:
     """From each place to the nearest of the others, or inf."""
     return tree_of(others).query(pairs(places))[0]
+
+
+def nearest_rims(places: Array, circles: Ellipses) -> tuple[Array, Array]:
+    """From each place to the nearest rim among the three nearest circles, and whose that is."""
+    apart, nearest = tree_of(circles.center).query(pairs(places), k=[*range(1, min(len(circles), 3) + 1)])
+    gaps = apart - circles.a[nearest]
+    best = np.arange(len(places)), gaps.argmin(axis=1)
+    return gaps[best], nearest[best]
 
 
 def groups(places: Array, reaches: Array) -> Array:

@@ -12,7 +12,7 @@ from kr_nav.geometry import Pose
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.replay.outing.ground import Ground
 from kr_nav.replay.outing.keyframes import Keyframe
-from kr_nav.replay.outing.neighbours import distances, groups, pairs, tree_of
+from kr_nav.replay.outing.neighbours import distances, groups, nearest_rims
 from kr_nav.replay.outing.passing import REACH, passes
 from kr_nav.sim.world.bodies import Walls
 
@@ -44,8 +44,7 @@ def standing(
         seen.append(places)
     places, counts = _cells(seen, CELL)
     if len(stems) and len(places):
-        nearest = tree_of(stems.center).query(pairs(places), k=[*range(1, min(len(stems), 3) + 1)])
-        is_bare = (nearest[0] - stems.a[nearest[1]]).min(axis=1) > BARK
+        is_bare = nearest_rims(places, stems)[0] > BARK
         places, counts = places[is_bare], counts[is_bare]
     return _untrodden(places[counts > ODDS * passes(keyframes, poses, places, np.zeros(len(places)))], poses)
 

@@ -10,6 +10,7 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose
 from kr_nav.perception.ellipses import Ellipses
+from kr_nav.replay.outing.cylinders import cylinders_of
 from kr_nav.replay.outing.keyframes import Keyframe
 from kr_nav.replay.outing.least_squares import LeastSquares, robust
 from kr_nav.replay.outing.neighbours import distances, groups, tree_of
@@ -50,7 +51,9 @@ def map_stems(keyframes: Sequence[Keyframe], has_odometry: bool) -> tuple[list[P
     stems, counts = stems[is_stem], counts[is_stem]
     # A person, or a mound that the beams grazed, is seen through at other times.
     is_stem = (passes(keyframes, poses, stems.center, stems.a) < counts) & ~_are_scraps(stems, counts)
-    return poses, _measured(keyframes, poses, stems[is_stem], counts[is_stem])
+    stems = _measured(keyframes, poses, stems[is_stem], counts[is_stem])
+    has_bark = any(len(keyframe.bark) for keyframe in keyframes)
+    return poses, cylinders_of(keyframes, poses, stems) if has_bark and len(stems) else stems
 
 
 def _steady(keyframes: Sequence[Keyframe]) -> list[Keyframe]:

@@ -27,7 +27,7 @@ NEAREST = 24  # features that are compared
 FIRST = 0.4  # m that the robot creeps, at most, while something in view might settle a doubt
 ENOUGH = 2.0  # m of compared runs that end the test of the yaw
 SLIGHT = 0.035  # rad: the least turn that shows a mirror
-VOTES = 2  # comparisons that decide anything, since one sweep may be spoilt
+VOTES = 2  # turns that show a mirror, and spans that show lateness, since one sweep may be spoilt
 ASKEW, SLIDING = 0.12, 0.4  # rad by which a robot may truly move askew, and more across a slope of 1
 SOUND, SHARP = 0.5, 0.08  # rad of yaw that must be ruled out before it drives freely; and σ of one it names
 PATIENCE = 1.2  # s after which it names the angle, sharp or not
@@ -65,9 +65,7 @@ class LidarCheck:
         self._lateness = 0.0  # s of motion that bore out the stamps, less those that bore out the arrivals
         self._run = self._compared = 0.0  # m: since the latest doubt arose, and in runs that were compared
         self._across = 0.0  # m: the slope across each of those runs, times its length
-        self._fits = [
-            YawFit([LEVER, SLIDE], GRIP) for _ in range(2)
-        ]  # as it is mounted, and if it is mirrored
+        self._fits = [YawFit([LEVER, SLIDE], GRIP) for _ in range(2)]  # as mounted, and if it is mirrored
         self._suspected: float | None = None  # s for which it has seemed to be turned
         self._time, self._yaw = 0.0, (0.0, math.inf)
         self._was_in_doubt = self._sees = False
@@ -182,13 +180,14 @@ class LidarCheck:
         for fit, measured in zip(self._fits, (way, way.conjugate())):
             fit.add(move.position, [move.heading - 1, slope * abs(move.yaw)], measured, variance)
         self._compared, self._across = self._compared + run, self._across + run * slope.imag
-        (yaw, sigma), compared = self._fits[self.is_mirrored].solve(), max(self._compared, RUN)
+        fit, compared = self._fits[self.is_mirrored], max(self._compared, RUN)
+        (yaw, sigma), (by_the_rest, doubt) = fit.solve(), fit.cross_check()
         self._yaw = (yaw, sigma) if sigma < math.inf or not self.is_turned else self._yaw
         allowed = ASKEW + SLIDING * abs(self._across) / compared
         if self.is_turned:
             return
         # Over less than a run, a skid-steer base's walk as it turns could pass for any yaw.
-        if abs(yaw) > allowed + 3 * sigma and self._compared >= RUN and self._fits[0].count >= VOTES:
+        if abs(yaw) > allowed + 3 * sigma and abs(by_the_rest) > allowed + doubt and self._compared >= RUN:
             self._suspected = self._suspected or 0.0
             self.is_turned, self.is_facing = sigma < SHARP or self._run > FIRST - RUN, False
         else:

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from kr_nav.arrays import Array
+
 MOST_GAIN = 2.0
 
 
@@ -19,17 +21,26 @@ class YawFit:
         self._least_gain = least_gain
         self._prior = np.diag(np.power([10.0, *priors], -2))
         self._moments = np.zeros((len(priors) + 2,) * 2, complex)
+        self._weightiest = self._moments.copy()  # the share of the one measurement that says most of the gain
         self.count = 0
 
     def add(self, by_wheels: complex, others: Sequence[complex], measured: complex, variance: float) -> None:
         """`variance` is the least that the measurement has on each axis. A poor fit raises it."""
         row = np.array([by_wheels, *others, measured])
-        self._moments += np.outer(row.conj(), row) / variance
+        moments = np.outer(row.conj(), row) / variance
+        self._moments += moments
+        self._weightiest = max(self._weightiest, moments, key=lambda share: share[0, 0].real)
         self.count += 1
 
     def solve(self) -> tuple[float, float]:
         """The angle, and its σ."""
-        moments = self._moments
+        return self._solve(self._moments)
+
+    def cross_check(self) -> tuple[float, float]:
+        """The same, were the weightiest measurement spoilt."""
+        return self._solve(self._moments - self._weightiest)
+
+    def _solve(self, moments: Array) -> tuple[float, float]:
         inverse = np.linalg.inv(moments[:-1, :-1] + self._prior)
         fitted = inverse @ moments[:-1, -1]
         gain, residue = complex(fitted[0]), abs(moments[-1, -1] - moments[-1, :-1] @ fitted)

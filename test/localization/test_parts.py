@@ -10,6 +10,7 @@ from scenes import Scene
 from kr_nav.geometry import Pose
 from kr_nav.localization.floor import Floor
 from kr_nav.localization.receiver import MEMORY, Receiver
+from kr_nav.localization.yaw_fit import YawFit
 
 
 @pytest.mark.parametrize("rate", [1, 5, 50])
@@ -57,3 +58,12 @@ def test_a_level_stretch_is_a_floor_only_if_the_way_to_it_was_level_too(before, 
     for x in np.arange(0, 60, 0.05):
         last = floor.reach(replace(sweep, pose=Pose(complex(x)), slope=complex(before(x) * (x < 45))), True)
     assert last == reach
+
+
+def test_a_yaw_that_rests_on_one_spoilt_run_fails_its_cross_check():
+    spoilt, turned = YawFit([], 0.5), YawFit([], 0.5)
+    for run, error in (0.15, 0.6), (0.05, 0.0):
+        spoilt.add(run, [], run * np.exp(-1j * error), 1e-4)
+        turned.add(run, [], run * np.exp(-0.6j), 1e-4)
+    assert spoilt.solve()[0] > 0.5 and spoilt.cross_check()[0] == pytest.approx(0, abs=1e-6)
+    assert turned.cross_check()[0] == pytest.approx(0.6)

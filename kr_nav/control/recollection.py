@@ -23,6 +23,7 @@ RESERVE, RISING = math.radians(0.5), 0.003  # rad short of max_tilt, and gained 
 ASTRIDE = 0.5  # m by which it then stands on the mark
 ABOUT = 2.0  # m within which tilts show where that lies
 STEEPENING = 0.02  # rad/m by which the tilt usually grows there
+TRODDEN = 400  # crumbs of the track that lead out of such ground
 LEVEL = 0.05  # m lost in a crumb that is no descent
 RECALLED = 3.0  # m beyond which unseen ground is as it last was
 TRUSTED = 25.0  # m within which the boundary needs no closer look; beyond, coarse cells may shut a lane
@@ -48,7 +49,7 @@ class Recollection:
         """Is it driving onto ground that is too steep? The IMU feels one place only, so a wide patch ahead is
         marked as being the same."""
         tilt, crumbs = math.atan(abs(slope)), len(self.trail)
-        if tilt < max_tilt - min(RESERVE, max_tilt / 10) or crumbs < 2 or crumbs == self._met:
+        if tilt < _gentle(max_tilt) or crumbs < 2 or crumbs == self._met:
             return False
         behind, *_, before = self.trail.rows[:, -2].tolist()
         if tilt < min(before.real + RISING, max_tilt):
@@ -99,6 +100,7 @@ class Recollection:
             np.append(centers, refused),
             np.append(radii, np.full(len(refused), observation.inflation)),
             self._steep,
+            self._trodden(observation.parameters.max_tilt),
             trail,
             is_cut,
             np.append(trail[since:], edge[np.abs(edge - pose.position) < TRUSTED]),
@@ -109,6 +111,15 @@ class Recollection:
             last,
             observation.walk,
         )
+
+    def _trodden(self, max_tilt: float) -> Array:
+        """Not where it felt the ground to be steep, or its way would lead there again and again."""
+        places, *_, tilts = self.trail.rows[:, -TRODDEN:]
+        return np.linspace(places[:-1], places[1:], 5)[:, tilts[1:].real < _gentle(max_tilt)].ravel()
+
+
+def _gentle(max_tilt: float) -> float:
+    return max_tilt - min(RESERVE, max_tilt / 10)
 
 
 def _discs(observation: Observation, shapes: Ellipses, scallop: float) -> tuple[Array, Array]:

@@ -25,7 +25,6 @@ CHECKED = 1.5  # m from which a wall is believed
 UNCHECKED = 200.0  # the cost of hoping that it is not there
 STEEP = 4.0  # m, the radius of ground that is taken to be as steep as its edge felt
 STEEP_TOLL = 100.0
-TRODDEN = 400  # crumbs of the track that lead out of such ground
 LOYALTY, TURNING = 0.85, 0.3  # share of its cost that the last way has, against dithering; m for each rad
 PULLED = 15.0  # m of the way within which the lattice's corners are cut
 
@@ -45,6 +44,7 @@ class Surroundings:
     centers: Array  # of the discs that fill all the shapes it knows
     radii: Array  # inflated
     steep: Array  # the middles of ground that was felt to be too steep
+    trodden: Array  # places where it has lately driven within its limit, and so can again
     trail: Array  # its own track, oldest first
     is_cut: Array  # for each crumb, 1 if a wall has since been seen before it. A search brings it up to date
     checked: Array  # where it has been since it set out to get round
@@ -68,8 +68,7 @@ def cheapest_way(around: Surroundings, wish: Wish) -> Steps[Finding]:
         return Finding(None, is_wanted=False)
     steepness = _steepness(lattice, around)
     ends = ends + UNCHECKED * steepness
-    if len(around.steep):  # where the robot has driven, it can again
-        steepness[lattice.nodes(_filled(around.trail[-TRODDEN:], lattice.cell / 2))] = 0
+    steepness[lattice.nodes(around.trodden)] = 0
     tolls = tolls + STEEP_TOLL * steepness
     gaps = _gaps(lattice, around)
     ends[CORE[gaps < 0]] = np.inf

@@ -7,7 +7,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from observations import observation
 
+from kr_nav.control.recollection import Recollection
+from kr_nav.geometry import Pose
 from kr_nav.routing import wishes
 from kr_nav.routing.cost_to_go import Surroundings, cheapest_way
 from kr_nav.routing.lattice import Lattice
@@ -25,7 +28,7 @@ def fence(*corners):
 def find(goal, posts=NONE, survey=None, wish=None, **changes):
     """From the origin, having been beside every post."""
     trail, radii = np.zeros(1, complex), np.full(len(posts), RADIUS)
-    around = Surroundings(0j, 1 + 0j, 0.3, posts, radii, NONE, trail, 0 * trail, posts, (0j, math.inf), NONE)
+    around = Surroundings(0j, 1, 0.3, posts, radii, NONE, NONE, trail, 0 * trail, posts, (0j, math.inf), NONE)
     steps = cheapest_way(replace(around, **changes), wish or partial(wishes.place, goal, -math.inf, survey))
     while True:
         try:
@@ -80,6 +83,14 @@ def test_the_geofence_is_a_wall_and_is_named():
 def test_it_goes_round_ground_that_felt_steep():
     route = find(12 + 0j, steep=np.array([5 + 1j])).route
     assert np.abs(route.places - (5 + 1j)).min() > 3.5 and route.places.imag.min() < -2
+
+
+def test_its_own_track_leads_out_of_steep_ground_only_where_that_was_gentle():
+    known, seen = Recollection(), observation()
+    for x in np.arange(0, 4, 0.3):
+        known.follow(replace(seen, pose=Pose(complex(x))), tilt=seen.parameters.max_tilt + 0.02 * (x - 3))
+    trodden = known.surroundings(seen, 0, NONE, NONE).trodden.real
+    assert trodden.min() == 0 and 2 < trodden.max() < 3
 
 
 def test_it_goes_round_ground_that_is_dear():

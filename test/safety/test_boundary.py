@@ -12,6 +12,7 @@ from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
 from kr_nav.pipeline import Pipeline
 from kr_nav.safety.boundary import NO_FIX
+from kr_nav.sensing.goals import GpsGoal
 from kr_nav.sensing.readings import Fix, Goal
 from kr_nav.sensing.sweep import Cover
 
@@ -89,3 +90,11 @@ def test_it_finds_north_by_going_back_if_it_nears_the_edge_first(tmp_path):
     climb.run(until=14)
     assert any(RETREATING in decision.reason for decision in climb.decisions.values())
     assert climb.last.state is not State.BLOCKED and np.real(climb.places).max() < -5.25
+
+
+def test_a_goal_by_latitude_is_reached_round_a_hole(tmp_path):
+    climb = within(tmp_path, FIELD, POND, objective="goal")
+    climb.run(until=60, extra=lambda now: [GpsGoal(now, degrees(0j))] * (now % 1 == 0))
+    places = np.array(climb.places)
+    assert climb.last.state is State.ARRIVED and abs(places[-1]) < 0.3
+    assert not ((np.abs(places.real + 4) < 1) & (np.abs(places.imag + 0.25) < 1.25)).any()

@@ -2,10 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from observations import observation
 from toy_robot import STEP, ToyRobot
 
 from kr_nav.control.controller import LAWS
 from kr_nav.control.decision import FINAL, Motion, State
+from kr_nav.control.making_room import MakingRoom
 from kr_nav.geometry import Pose
 from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
@@ -136,3 +138,12 @@ def test_a_base_that_has_walked_turns_slowly_enough_to_stop_within_the_gap():
     speed = walk.turn_limit(0.135)
     angle = speed * PARAMETERS.reaction_time + speed**2 / (2 * PARAMETERS.max_angular_acceleration)
     assert 0.2 * angle == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(("lasts", "state"), [(0.3, State.ESCAPING), (1.5, State.BLOCKED)])
+def test_a_return_that_all_but_touches_ends_the_run_only_if_it_lasts(lasts, state):
+    room, trail = MakingRoom(), np.zeros(1, complex)
+    facing = replace(observation(), returns=np.array([0.29 + 0j]))
+    assert room.steer(facing, True, 0.04, trail).angular
+    motion = room.steer(replace(facing, now=lasts), True, 0.005, trail)
+    assert (motion.state, motion.linear, motion.angular) == (state, 0, 0)

@@ -51,9 +51,11 @@ def map_stems(keyframes: Sequence[Keyframe], has_odometry: bool) -> tuple[list[P
     stems, counts = stems[is_stem], counts[is_stem]
     # A person, or a mound that the beams grazed, is seen through at other times.
     is_stem = (passes(keyframes, poses, stems.center, stems.a) < counts) & ~_are_scraps(stems, counts)
-    stems = _measured(keyframes, poses, stems[is_stem], counts[is_stem])
-    has_bark = any(len(keyframe.bark) for keyframe in keyframes)
-    return poses, cylinders_of(keyframes, poses, stems) if has_bark and len(stems) else stems
+    if not len(stems := stems[is_stem]):
+        return poses, stems
+    if any(len(keyframe.bark) for keyframe in keyframes):
+        return poses, cylinders_of(keyframes, poses, stems)
+    return poses, _measured(keyframes, poses, stems, counts[is_stem])
 
 
 def _steady(keyframes: Sequence[Keyframe]) -> list[Keyframe]:
@@ -77,8 +79,6 @@ def _measured(
     keyframes: Sequence[Keyframe], poses: Sequence[Pose], stems: Ellipses, counts: Array
 ) -> Ellipses:
     """Sized by their silhouettes. The end of a log or the side of a rock has none, and is seldom round."""
-    if not len(stems):
-        return stems
     views = silhouettes_of(keyframes, poses, stems)
     owners, radii, sigmas = (column[views.is_whole] for column in views[:3])
     wholes = np.bincount(owners, minlength=len(stems))

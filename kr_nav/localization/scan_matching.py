@@ -15,6 +15,7 @@ from kr_nav.sensing.sweep import Sweep
 STEP = 0.02  # rad between the turns that are tried
 SLACK = 0.15  # m by which a feature may move besides the lidar's own run
 SHARE = 1 / 3  # of the features that must be found again, or a thicket would match by chance
+RIVAL = 0.85  # share of the best turn's score with which another leaves it in doubt, as among even posts
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,10 @@ def match(before: Features, after: Features, most_run: float, most_turn: float) 
     turns = STEP * np.arange(-count, count + 1)
     apart = np.abs((np.exp(1j * turns)[:, None] * after.places)[:, :, None] - before.places)
     gates = most_run + SLACK + STEP * np.abs(after.places) + FACE / 2 * np.abs(after.normals)
-    best = (np.minimum(apart.min(axis=2) / gates, 1.0) ** 2).sum(axis=1).argmin()
+    scores = (1 - np.minimum(apart.min(axis=2) / gates, 1.0) ** 2).sum(axis=1)
+    best = scores.argmax()
+    if (np.diff(np.flatnonzero(scores >= RIVAL * scores[best])) > 1).any():
+        return None
     turned, is_paired = Pose(0j, float(turns[best])), apart[best].min(axis=1) < gates
     seen, known = after.moved(turned)[is_paired], before[apart[best].argmin(axis=1)[is_paired]]
     found = register(seen, known, np.ones(len(seen)), 0j)

@@ -8,8 +8,10 @@ import pytest
 from scenes import Scene
 
 from kr_nav.geometry import Pose
+from kr_nav.localization.features import Features
 from kr_nav.localization.floor import Floor
 from kr_nav.localization.receiver import MEMORY, Receiver
+from kr_nav.localization.scan_matching import match
 from kr_nav.localization.yaw_fit import YawFit
 
 
@@ -67,3 +69,12 @@ def test_a_yaw_that_rests_on_one_spoilt_run_fails_its_cross_check():
         turned.add(run, [], run * np.exp(-0.6j), 1e-4)
     assert spoilt.solve()[0] > 0.5 and spoilt.cross_check()[0] == pytest.approx(0, abs=1e-6)
     assert turned.cross_check()[0] == pytest.approx(0.6)
+
+
+@pytest.mark.parametrize(("scatter", "turn"), [(0.0, None), (1.0, pytest.approx(0.2))])
+def test_posts_in_an_even_ring_do_not_show_how_far_the_lidar_turned(scatter, turn):
+    ranges = 3 + scatter * np.random.default_rng(0).uniform(-1, 1, 30)
+    places = ranges * np.exp(1j * math.tau * np.arange(30) / 30)
+    posts = Features(places, 0 * places, np.full(30, 1e-4), np.zeros(30))
+    found = match(posts, posts.moved(Pose(0j, -0.2)), 0.0, 0.5)
+    assert (found and found.motion.yaw) == turn

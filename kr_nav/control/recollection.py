@@ -15,13 +15,15 @@ from kr_nav.routing.cost_to_go import STEEP, Surroundings
 from kr_nav.routing.trail import Forecast, Trail
 from kr_nav.routing.walls import Walls
 from kr_nav.safety.geofence import AT_FENCE
+from kr_nav.safety.limits import gentle_tilt
 
 CRUMB = 0.25  # m between the places of the track
 SPACING, SCALLOP = 0.3, 0.03  # m between the discs of a far shape, and what they are widened by to make up
 THINNED = 0.07  # m within which the largest disc stands for all; far off, half the spacing
-RESERVE, RISING = math.radians(0.5), 0.003  # rad short of max_tilt, and gained in a crumb, on steep ground
+RISING = 0.003  # rad that the tilt gains in a crumb, on the way onto steep ground
 ASTRIDE = 0.5  # m by which it then stands on the mark
 ABOUT = 2.0  # m within which tilts show where that lies
+LATELY = 80  # crumbs that may show it; an older track has drifted, and may seem to lie on the other side
 STEEPENING = 0.02  # rad/m by which the tilt usually grows there
 TRODDEN = 400  # crumbs of the track that lead out of such ground
 LEVEL = 0.05  # m lost in a crumb that is no descent
@@ -49,7 +51,7 @@ class Recollection:
         """Is it driving onto ground that is too steep? The IMU feels one place only, so a wide patch ahead is
         marked as being the same."""
         tilt, crumbs = math.atan(abs(slope)), len(self.trail)
-        if tilt < _gentle(max_tilt) or crumbs < 2 or crumbs == self._met:
+        if tilt < gentle_tilt(max_tilt) or crumbs < 2 or crumbs == self._met:
             return False
         behind, *_, before = self.trail.rows[:, -2].tolist()
         if tilt < min(before.real + RISING, max_tilt):
@@ -64,7 +66,8 @@ class Recollection:
     def _steepening(self, place: complex, tilt: float, guess: complex) -> complex:
         """The way in which the tilt grows, by a plane through the tilts nearby. Across a straight track
         those say nothing, and steep ground mostly runs along the contour, so it tends to a `guess`."""
-        offsets, rises = self.trail.rows[0] - place, self.trail.rows[-1].real - tilt
+        places, *_, tilts = self.trail.rows[:, -LATELY:]
+        offsets, rises = places - place, tilts.real - tilt
         weights = np.exp(-((np.abs(offsets) / ABOUT) ** 2))
         rows = np.array([offsets.real, offsets.imag])
         known = weights * rows @ rises + np.array([guess.real, guess.imag]) * STEEPENING
@@ -115,11 +118,7 @@ class Recollection:
     def _trodden(self, max_tilt: float) -> Array:
         """Not where it felt the ground to be steep, or its way would lead there again and again."""
         places, *_, tilts = self.trail.rows[:, -TRODDEN:]
-        return np.linspace(places[:-1], places[1:], 5)[:, tilts[1:].real < _gentle(max_tilt)].ravel()
-
-
-def _gentle(max_tilt: float) -> float:
-    return max_tilt - min(RESERVE, max_tilt / 10)
+        return np.linspace(places[:-1], places[1:], 5)[:, tilts[1:].real < gentle_tilt(max_tilt)].ravel()
 
 
 def _discs(observation: Observation, shapes: Ellipses, scallop: float) -> tuple[Array, Array]:

@@ -9,6 +9,7 @@ import numpy as np
 from kr_nav.geometry import dot, unit
 from kr_nav.objectives.estimate import Waypoint
 from kr_nav.routing.trail import Trail
+from kr_nav.safety.limits import gentle_tilt
 from kr_nav.sensing.sweep import Sweep
 
 BACK, FARTHEST = 0.8, 5.0  # m that it goes back at least, and at most
@@ -27,8 +28,10 @@ def way_back(
     """Where to go, and the rad past max_tilt at which it must stop. `slope` is in the track frame."""
     places, tilts = trail.rows[0], trail.rows[-1].real
     distances = np.abs(places - place)
-    gentle = np.flatnonzero((tilts <= max_tilt) & (distances > BACK / 2) & (distances < FARTHEST))
-    if len(gentle):
+    is_near = (distances > BACK / 2) & (distances < FARTHEST)
+    # A place that was only just within the limit may read as past it next time.
+    gentle = np.flatnonzero(is_near & (tilts < gentle_tilt(max_tilt)))
+    if len(gentle := gentle if len(gentle) else np.flatnonzero(is_near & (tilts <= max_tilt))):
         # A place that it came to over steep ground would only send it back across that.
         is_steep = (tilts > max_tilt) & (distances < FARTHEST / 2)
         first = np.flatnonzero(is_steep[-EPISODE:]).min(initial=EPISODE) + max(len(tilts) - EPISODE, 0)

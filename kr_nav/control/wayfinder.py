@@ -98,7 +98,7 @@ class Wayfinder:
         ahead = estimate.to_minimum
         if not estimate.is_placed and abs(ahead) > CLEAR:
             ahead = CLEAR * estimate.downhill
-        is_steep = self.known.is_steep(observation.pose.position + min(abs(ahead), CLEAR) * estimate.downhill)
+        is_steep = self._is_steep_ahead(observation, min(abs(ahead), CLEAR))
         is_steep &= not (self._errand and self._errand.is_final)
         is_heeded = detour is not None or estimate.is_placed
         is_barred = is_steep or (
@@ -110,6 +110,9 @@ class Wayfinder:
             self._detour = None
         if gained > CLEAR and not self._detour:
             self._obstruction = None
+
+    def _is_steep_ahead(self, observation: Observation, distance: float) -> bool:
+        return self.known.is_steep(observation.pose.position + distance * observation.estimate.downhill)
 
     def _set_out(self, observation: Observation, is_stall: bool) -> None:
         estimate, self._detour = observation.estimate, Detour(observation, is_stall)
@@ -136,7 +139,8 @@ class Wayfinder:
                 return fenced(observation) if detour.is_fenced else Motion(State.BLOCKED, NO_WAY)
         route = detour.route
         if route is None or route.length < AT_END:
-            is_free = (not detour.is_stall and detour.shut_since == math.inf) or route is not None
+            is_open = not (detour.is_stall or self._is_steep_ahead(observation, CLEAR))
+            is_free = (is_open and detour.shut_since == math.inf) or route is not None
             if is_free and not (motion := law.steer(tight)).is_stalled:
                 return motion
             if route is not None:

@@ -11,6 +11,12 @@ WARY = 0.8  # share of max_tilt from which the robot slows, so that a stop at th
 SLOWEST = 0.25  # m/s that it keeps at the limit, or half its top speed if that is less
 GRIP, LEAST_GRIP = 0.8, 0.25  # the fall at which none is left to brake with; the least share counted on
 ACROSS = 2.0  # times that along a contour, where braking does not pitch it down the slope
+RESERVE = math.radians(0.5)  # short of max_tilt, from which ground counts as steep
+
+
+def gentle_tilt(max_tilt: float) -> float:
+    """The most that is clear of the limit, whatever the IMU's noise."""
+    return max_tilt - min(RESERVE, max_tilt / 10)
 
 
 def tilt_fault(tilt: float, leeway: float, parameters: Parameters) -> str:

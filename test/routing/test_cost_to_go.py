@@ -93,6 +93,15 @@ def test_its_own_track_leads_out_of_steep_ground_only_where_that_was_gentle():
     assert trodden.min() == 0 and 2 < trodden.max() < 3
 
 
+def test_an_old_track_that_has_drifted_uphill_does_not_put_the_steep_ground_downhill():
+    known, seen = Recollection(), observation()
+    limit, line = seen.parameters.max_tilt, np.arange(-30, 0.1, 0.3)
+    for place in np.append(line[::-1] + 1.5j, line):
+        known.follow(replace(seen, pose=Pose(place)), tilt=limit - 0.1 * bool(place.imag) - 0.005)
+    assert known.feels_steep(0.1 + 0j, 1j * math.tan(limit), limit)
+    assert known.is_steep(3j) and not known.is_steep(-3j)
+
+
 def test_it_goes_round_ground_that_is_dear():
     tolls = np.ones((20, 20))
     tolls[12:16, 7:15] = 10

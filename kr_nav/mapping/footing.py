@@ -24,7 +24,7 @@ PLUNGE = 0.35  # slope, from the plane of the nearest ground, of a ray that no c
 FARTHEST = 2.0  # m beyond the seen ground to which that plane is taken to go on
 ABOUT = 10  # cells from such a ray within which unseen ground is part of the drop
 LEEWAY = 0.03  # error in a slope
-STEEP = 5  # sweeps in a row that must find it so
+DROP, STEEP = 3, 5  # sweeps in a row that must find it so; until then a hole is barred as unseen
 
 
 class Footing:
@@ -33,7 +33,7 @@ class Footing:
         self.is_trusted = window.layer(False, bool)  # it bore the robot, or lay round it at the start
         self.was_near = window.layer(False, bool)  # it has been as near as it could be seen from
         self.is_unseen, self.is_drop, self.is_steep = np.zeros((3, window.side, window.side), dtype=bool)
-        self._steep = window.layer(0, np.int8)  # sweeps
+        self._drop, self._steep = window.layer(0, np.int8), window.layer(0, np.int8)  # sweeps
 
     def judge(self, slope: complex, parameters: Parameters) -> None:
         """`slope` is the robot's own. One that stands past its limit may leave by ground as steep."""
@@ -50,12 +50,11 @@ class Footing:
         is_void, is_deep = self._sags(is_blank, is_firm, slope, parameters.step_height)
         if is_deep.any():
             is_deep |= is_hole & grown(is_void & is_hole, HOLE) & grown(is_deep, ABOUT)
-        self.is_drop = is_deep & self.was_near
+        self.is_drop = _lasting(self._drop, is_deep, DROP) & self.was_near
 
         steepest = max(math.tan(parameters.max_tilt), abs(slope)) + LEEWAY
         is_steep = is_firm & (np.abs(surface.slopes) > steepest) & self.was_near
-        self._steep[:] = np.minimum(self._steep + 1, STEEP) * is_steep
-        self.is_steep = (self._steep == STEEP) & ~self.is_trusted
+        self.is_steep = _lasting(self._steep, is_steep, STEEP) & ~self.is_trusted
 
     def _sags(self, is_blank: Array, is_firm: Array, slope: complex, step: float) -> tuple[Array, Array]:
         """Where rays passed below the plane of the nearest ground, and where that shows a drop."""
@@ -81,6 +80,12 @@ class Footing:
         is_void.put(cells[depths > 0], True)
         is_deep.put(cells[depths > step + PLUNGE * runs * ~grown(is_sunk, 2 * HOLE).take(cells)], True)
         return is_void, is_deep
+
+
+def _lasting(counts: Array, is_so: Array, sweeps: int) -> Array:
+    """Count this sweep, and give the cells that have been so for that many in a row."""
+    counts[:] = np.minimum(counts + 1, sweeps) * is_so
+    return np.asarray(counts == sweeps)
 
 
 def _opened(cells: Array, steps: int) -> Array:

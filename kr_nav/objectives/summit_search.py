@@ -61,6 +61,7 @@ class SummitSearch:
         self._is_promising = False  # it shows ground that is likely to be higher
         self._look: Steps[Prospect] | None = None  # from the top, before it sets out
         self._crossings = 0
+        self._dips: list[complex] = []  # that it turned back from, which the map may still show as shallower
 
     @property
     def _hopes(self) -> bool:
@@ -119,7 +120,8 @@ class SummitSearch:
             elif self._is_hilly and terrain.run - top.station.run > self.parameters.max_search:
                 self._give_up(SPENT)
             elif terrain.above(best) + fall * HALT > self._allowed(terrain.spot().place):
-                self.waypoint = Waypoint(best.place, TOO_DEEP)  # the map had foretold better
+                self._dips.append(terrain.spot().place + CELL * unit(terrain.step))
+                self.waypoint = Waypoint(best.place, TOO_DEEP)
         elif waypoint and not self.verdict:
             if waypoint.is_over or terrain.above(best) < RESUMED * self._deepest:
                 self.waypoint = Waypoint(None, LOOKING, is_routed=True)
@@ -158,6 +160,8 @@ class SummitSearch:
     def _within_descent(self, land: Land, heights: Array, gain: float, place: complex) -> Array:
         """The ground that may be joined to the robot's by no deeper dip."""
         is_high = heights > gain - self._allowed(land.places)
+        for dip in self._dips:
+            is_high &= np.abs(land.places - dip) > 1.5 * CELL
         distances = np.abs(land.places - place)
         is_high |= (distances < 1.5 * CELL) | (distances < 4 * CELL) & (land.likely > 0)
         regions, _ = ndimage.label(is_high, np.ones((3, 3)))

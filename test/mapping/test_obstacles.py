@@ -102,6 +102,15 @@ def test_a_drop_that_shows_its_depth_joins_the_awareness_set(model, width):
     assert Cover.DROP in scene.pipeline.inputs.sweep.bars
 
 
+def test_a_hole_is_barred_by_the_first_sweep_and_named_a_drop_by_the_third():
+    scene = CloudScene("livox", ditches=(Ditch((0.5, -10.0, 0.5, 10.0), 1.0, 1.0),))
+    is_named = []
+    for _ in range(3):
+        is_named.append(Cover.DROP in scene.look(-1.2 + 0j).bars)
+        assert room(scene) < 1.2
+    assert is_named == [False, False, True]
+
+
 def test_weeds_under_step_height_are_no_lips():
     random = np.random.default_rng(0)
     places, heights = random.uniform(-4, 4, (150, 2)).tolist(), random.uniform(0.1, 0.25, 150).tolist()

@@ -25,7 +25,7 @@ ASTRIDE = 0.5  # m by which it then stands on the mark
 ABOUT = 2.0  # m within which tilts show where that lies
 LATELY = 80  # crumbs that may show it; an older track has drifted, and may seem to lie on the other side
 STEEPENING = 0.02  # rad/m by which the tilt usually grows there
-TRODDEN = 400  # crumbs of the track that lead out of such ground
+TRODDEN = 0.5  # m to a side of the squares in which the latest tilt stands for all before it
 LEVEL = 0.05  # m lost in a crumb that is no descent
 RECALLED = 3.0  # m beyond which unseen ground is as it last was
 TRUSTED = 25.0  # m within which the boundary needs no closer look; beyond, coarse cells may shut a lane
@@ -103,7 +103,7 @@ class Recollection:
             np.append(centers, refused),
             np.append(radii, np.full(len(refused), observation.inflation)),
             self._steep,
-            self._trodden(observation.parameters.max_tilt),
+            self._trodden(pose.position, observation.parameters.max_tilt),
             trail,
             is_cut,
             np.append(trail[since:], edge[np.abs(edge - pose.position) < TRUSTED]),
@@ -115,10 +115,15 @@ class Recollection:
             observation.walk,
         )
 
-    def _trodden(self, max_tilt: float) -> Array:
-        """Not where it felt the ground to be steep, or its way would lead there again and again."""
-        places, *_, tilts = self.trail.rows[:, -TRODDEN:]
-        return np.linspace(places[:-1], places[1:], 5)[:, tilts[1:].real < gentle_tilt(max_tilt)].ravel()
+    def _trodden(self, place: complex, max_tilt: float) -> Array:
+        """Not where it last felt the ground to be steep, or its way would lead there again and again."""
+        places, *_, tilts = self.trail.rows
+        crumbs = np.flatnonzero(np.abs(places[1:] - place) < KEPT)[::-1] + 1
+        _, latest, squares = np.unique(
+            np.round(places[crumbs] / TRODDEN), return_index=True, return_inverse=True
+        )
+        crumbs = crumbs[tilts[crumbs[latest[squares]]].real < gentle_tilt(max_tilt)]
+        return np.linspace(places[crumbs - 1], places[crumbs], 5).ravel()
 
 
 def _discs(observation: Observation, shapes: Ellipses, scallop: float) -> tuple[Array, Array]:

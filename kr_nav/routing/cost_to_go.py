@@ -44,7 +44,7 @@ class Surroundings:
     centers: Array  # of the discs that fill all the shapes it knows
     radii: Array  # inflated
     steep: Array  # the middles of ground that was felt to be too steep
-    trodden: Array  # places where it has lately driven within its limit, and so can again
+    trodden: Array  # places where it last drove within its limit, and so can again
     trail: Array  # its own track, oldest first
     is_cut: Array  # for each crumb, 1 if a wall has since been seen before it. A search brings it up to date
     checked: Array  # where it has been since it set out to get round

@@ -1,6 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scenes import Scene
 
+from kr_nav.geometry import Pose
+from kr_nav.localization.home import Home
 from kr_nav.localization.recognition import recognised
 
 
@@ -29,3 +34,23 @@ def test_a_place_is_found_from_afar_after_a_long_drift_in_an_open_wood(seed):
 def test_neither_a_plantation_nor_a_bare_field_is_recognised():
     rows = (np.arange(-4, 5)[:, None] + 1j * np.arange(-4, 5)).ravel() * 2.0
     assert recognised(rows, rows + 0.9, 3.0) is None and recognised(rows[:0], rows, 3.0) is None
+
+
+def test_home_is_recognised_though_no_one_scan_shows_enough_trunks():
+    scene, trunks = Scene(), np.array([3 + 1j, -2 + 4j, 5 - 3j, -4 - 2j, 1 + 6j, 1 - 5j])
+    inputs = scene.pipeline.inputs
+
+    def views(drift):
+        for pair in trunks.reshape(3, 2):
+            for _ in range(12):
+                scene.look([(trunk, 0.2) for trunk in pair])
+            yield replace(inputs.sweep, pose=Pose(drift))
+
+    outset = list(views(0j))
+    home = Home(inputs.ego.estimator, 0j)
+    for sweep in outset:
+        home.remember(sweep, 0.01)
+    for sweep in views(0.7j):
+        assert not home.is_recognised
+        home.look_for(sweep, 0.01)
+    assert home.is_recognised and home.place == pytest.approx(0.7j, abs=0.1)

@@ -93,6 +93,15 @@ def test_its_own_track_leads_out_of_steep_ground_only_where_that_was_gentle():
     assert trodden.min() == 0 and 2 < trodden.max() < 3
 
 
+def test_its_way_in_leads_out_however_long_it_has_wandered_since_unless_that_has_felt_steep():
+    known, seen, way_in = Recollection(), observation(), np.arange(0, 10, 0.3) + 0j
+    for place in np.append(way_in, 12 + 2 * np.exp(0.15j * np.arange(1000))):
+        known.follow(replace(seen, pose=Pose(place)), tilt=0.0)
+    known.follow(replace(seen, pose=Pose(6.1 + 0j)), tilt=seen.parameters.max_tilt)
+    gaps = np.abs(known.surroundings(seen, 0, NONE, NONE).trodden[:, None] - [2, 5.85, 8]).min(axis=0)
+    assert (gaps < 0.1).tolist() == [True, False, True]
+
+
 def test_an_old_track_that_has_drifted_uphill_does_not_put_the_steep_ground_downhill():
     known, seen = Recollection(), observation()
     limit, line = seen.parameters.max_tilt, np.arange(-30, 0.1, 0.3)

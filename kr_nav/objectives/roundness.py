@@ -7,7 +7,7 @@ import numpy as np
 from kr_nav.objectives.field import slope_terms, terms
 from kr_nav.objectives.terrain import Terrain
 
-REACH, SHORTEST = 15.0, 2.0  # m from the top within which the track is fitted, and the least that will do
+REACH, SHORTEST = 15.0, 2.0  # m from the top within which all the track is fitted; the least that will do
 HEIGHT, SLOPE, BUMP = 0.01, 0.004, 0.6  # error of each on smooth ground; m of a bump's height for its slope
 MISFIT = 0.5  # mean squared error, in those, of a smooth hill
 FLATTEST, KNOB = 0.001, 0.03  # 1/m of curvature: under which it is no top; and over which it may be a hummock
@@ -19,7 +19,8 @@ def round_for(terrain: Terrain, max_descent: float) -> float:
     """The metres over which one quadratic fits all that the track has felt, if that curves down; else 0."""
     places, heights, slopes = terrain.felt()
     offsets = places - terrain.spot().place
-    is_near = np.abs(offsets) < REACH
+    # A knob on a terrace is round too, but not all the way down to where a dip would cut it off.
+    is_near = (np.abs(offsets) < REACH) | (heights > -max_descent)
     offsets, heights, slopes = offsets[is_near], heights[is_near], slopes[is_near]
     # Among bumps the IMU misses the faint rise along a ridge, whose crest would then pass for a top.
     if np.abs(offsets).max() < SHORTEST or terrain.filter.roughness.is_bumpy:

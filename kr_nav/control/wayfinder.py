@@ -185,9 +185,9 @@ class Wayfinder:
         if self._errand and self._errand.place is None:
             return partial(wishes.surveyed, estimate.survey)
         if not estimate.is_placed and abs(estimate.to_minimum) > IN_SIGHT:
-            level = past.least - BEYOND * past.steepness
+            level, lost = past.least - BEYOND * past.steepness, estimate.level - past.least
             depth = 2 * STEEP * self.known.has_met_steep(past.since)
-            return partial(wishes.further_down, self.known.forecast(), level, depth, estimate.survey)
+            return partial(wishes.further_down, self.known.forecast(), level, depth, estimate.survey, lost)
         out = estimate.to_minimum - fence.center
         if fence.radius and abs(out) > fence.radius - AT_FENCE:
             out *= (fence.radius - AT_FENCE) / abs(out)

@@ -52,7 +52,7 @@ class Homeward:
         near = crumbs[np.abs(crumbs - place) < AHEAD]
         return complex(near[0]) if len(near) and abs(self._home.place - place) > AHEAD else self._home.place
 
-    def _survey(self) -> Steps[Prospect]:
+    def _survey(self, lost: float) -> Steps[Prospect]:
         place, side = self.inputs.ego.track.pose.position, round(2 * REACH / CELL)
         corner = complex(*np.floor([place.real / CELL, place.imag / CELL])) * CELL - REACH * (1 + 1j)
         crumbs = (self._trail.rows[0] - corner) / CELL

@@ -130,10 +130,10 @@ class SummitSearch:
             if waypoint.is_barred:
                 self.verdict = Verdict(unreached=f"it has been on higher ground, but {UNREACHED}")
 
-    def survey(self) -> Steps[Prospect]:
+    def survey(self, lost: float = 0.0) -> Steps[Prospect]:
         """What a way costs over this ground, and where it should end. It may end the search."""
         top = self._top
-        gain, place = self.terrain.above(self._best) if self._best else 0.0, self.terrain.spot().place
+        gain, place = self.terrain.above(self._best) if self._best else lost, self.terrain.spot().place
         land = yield from survey(self.terrain)
         yield
         tolls = (

@@ -35,13 +35,16 @@ class Prospect:
         return self.tolls[cells], np.where(is_inside, self.ends[cells], np.inf)
 
 
-Survey = Callable[[], Steps[Prospect]]
+#: Given how much lower f0 has already been than it is here. No place short of that is wanted.
+Survey = Callable[[float], Steps[Prospect]]
 
 
-def surveyed(survey: Survey | None, lattice: Lattice, walls: Walls) -> Steps[tuple[Array, Array]]:
+def surveyed(
+    survey: Survey | None, lattice: Lattice, walls: Walls, lost: float = 0.0
+) -> Steps[tuple[Array, Array]]:
     if survey is None:
         return np.ones(SIDE**2), np.full(SIDE**2, np.inf)
-    return (yield from survey()).at(lattice.places)
+    return (yield from survey(lost)).at(lattice.places)
 
 
 def place(
@@ -64,10 +67,17 @@ def place(
 
 
 def further_down(
-    forecast: Forecast, level: float, depth: float, survey: Survey | None, lattice: Lattice, walls: Walls
+    forecast: Forecast,
+    level: float,
+    depth: float,
+    survey: Survey | None,
+    lost: float,
+    lattice: Lattice,
+    walls: Walls,
 ) -> Steps[tuple[Array, Array]]:
-    """Anywhere that f0 is foretold to be under this level, beyond a barrier that is taken to be so deep."""
-    tolls, ends = yield from surveyed(survey, lattice, walls)
+    """Anywhere that f0 is foretold to be under this level, beyond a barrier that is taken to be so deep; or
+    that is seen to make up for what it has lost on the way round."""
+    tolls, ends = yield from surveyed(survey, lattice, walls, lost)
     nodes = np.arange(SIDE**2).reshape(SIDE, SIDE)[::2, ::2].ravel()
     yield
     levels, distances = forecast.at(lattice.places[nodes])

@@ -130,3 +130,21 @@ def test_set_down_on_a_bank_it_leaves_if_a_3d_lidar_shows_gentler_ground_below(t
     )
     result = LocalClimb(build_world(scenario)).run()
     assert (result.state, "max_tilt" in result.reason) == (state, True)
+
+
+def test_on_the_way_down_out_of_a_cup_it_does_not_turn_back_for_the_ground_that_it_has_just_left():
+    walls = Wall((-14, -2, -14, 2)), Wall((-14, 2, -21, 2)), Wall((-14, -2, -21, -2))
+    scenario = replace(
+        BARE,
+        terrain=Terrain(radii=(30, 30)),
+        trees=Trees(density=0, boulders=0),
+        walls=walls,
+        start=Start((-18, 0), None, 0.0),
+        lidar=Lidar(model="rings16", beams=360),
+        parameters=Parameters(max_linear_speed=1.0),
+    )
+    run = LocalClimb(build_world(scenario))
+    while abs(run.simulator.pose.position.imag) < 2.3:
+        run.step()
+        assert run.simulator.now < 60
+    assert np.abs(np.diff(run.simulator.score.places)).sum() < 16

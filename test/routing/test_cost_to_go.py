@@ -115,7 +115,7 @@ def test_it_goes_round_ground_that_is_dear():
     tolls = np.ones((20, 20))
     tolls[12:16, 7:15] = 10
 
-    def survey():
+    def survey(lost):
         yield
         return wishes.Prospect(-10 - 10j, 1.0, tolls, np.full(tolls.shape, np.inf))
 
@@ -159,7 +159,7 @@ def search(ends, **changes):
     side = np.arange(-19.5, 20)
     prospect = wishes.Prospect(-20 - 20j, 1.0, np.ones((40, 40)), ends(side[:, None] + 1j * side))
 
-    def survey():
+    def survey(lost):
         yield
         return prospect
 

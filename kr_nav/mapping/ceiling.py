@@ -23,7 +23,8 @@ def lowest_rays(grid: Grid, eye: float) -> Array:
     """The least slope, from the robot's plane, of a ray that went past each range in each sector; or inf.
 
     Where the farthest return is of the ground, that is the horizon, and the next ray up met nothing. But the
-    top ring has no next ray, and a sector may have lost some, so its neighbours must agree.
+    top ring has no next ray, and a sector may have lost some, so its neighbours must agree. Nor is one that
+    is open between shut ones believed: no later view can raise a ceiling again.
     """
     is_lit = grid.low < np.inf
     farthest = RINGS - 1 - is_lit[::-1].argmax(axis=0)
@@ -32,6 +33,7 @@ def lowest_rays(grid: Grid, eye: float) -> Array:
     grounds = np.where(is_open, horizon, -np.inf)
     above = grounds[_BESIDE].max(axis=0) + NEXT_RAY
     is_open &= above < max(horizon.max(), LEAST_FAN)
+    is_open &= np.roll(is_open, 1) & np.roll(is_open, -1)
     return np.minimum(grid.under[rings_of(RANGES)], np.where(is_open, above, np.inf))
 
 

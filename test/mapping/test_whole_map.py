@@ -14,7 +14,7 @@ from kr_nav.mapping.relief import Relief, Station
 from kr_nav.mapping.tiles import Tiles
 from kr_nav.mapping.window import Window
 from kr_nav.sensing.sweep import Cover
-from kr_nav.sim.scenario import Ditch, Obstacle, Terrain
+from kr_nav.sim.scenario import Ditch, Obstacle, Terrain, Wall
 
 PLACES = st.complex_numbers(max_magnitude=5000, allow_subnormal=False)
 
@@ -88,3 +88,18 @@ def test_a_slope_that_rises_above_the_top_ring_gets_no_ceiling_beneath_it(tmp_pa
     sweep, ahead = scene.look(at=-4 + 0j), np.arange(3, 28.0)
     heights = ceilings(sweep, ahead + 0j)
     assert (heights > np.abs(ahead - 4) / 4 - 1 - 0.1).all() and np.isfinite(heights[:2]).all()
+
+
+def test_a_sector_that_lost_its_returns_from_a_wall_cuts_no_trench_in_the_hill_behind(tmp_path):
+    x = np.arange(-30, 31.0)
+    np.savetxt(tmp_path / "hill.csv", np.tile(np.maximum(x - 8, 0) / 8, (61, 1)), "%.3f", ",")
+    terrain = Terrain(grid=str(tmp_path / "hill.csv"), origin=(-30, -30))
+
+    def lose(cloud):
+        places = cloud.points[:, 0] + 1j * cloud.points[:, 1]
+        is_lost = (np.abs(np.angle(places, deg=True) - 1) < 1.3) & (np.abs(places) > 2.6)
+        return replace(cloud, points=cloud.points[~is_lost])
+
+    sweep = CloudScene(terrain=terrain, walls=(Wall((4, -3, 4, 3)),)).look(change=lose)
+    ahead = np.arange(10, 28.0) * np.exp(1j * np.radians(1))
+    assert (ceilings(sweep, ahead) > (ahead.real - 8) / 8 - 0.1).all()

@@ -13,7 +13,7 @@ def first_word_on_the_top(terrain, start=None):
     climb, reasons = LocalClimb(build_world(scenario)), [""]
     while LOOKING not in reasons[-1] and ROUND not in reasons[-1]:
         reasons.append(climb.step().reason)
-        assert climb.simulator.now < 90
+        assert climb.simulator.now < 60
     return reasons[-1]
 
 

@@ -10,7 +10,7 @@ from kr_nav.control.barriers import Barriers
 from kr_nav.control.decision import Motion, State
 from kr_nav.control.law import Law, Observation
 from kr_nav.control.making_room import MakingRoom
-from kr_nav.control.turning_back import way_back
+from kr_nav.control.turning_back import steep_side, way_back
 from kr_nav.control.wayfinder import Wayfinder
 from kr_nav.geometry import slope_of
 from kr_nav.inputs import Inputs
@@ -28,8 +28,14 @@ class Attempt:
         self._arrival, self._room = Arrival(law, wayfinder, may_level), MakingRoom()
         self._watchdog, self._barriers = Watchdog(), Barriers()
         self._back: tuple[Waypoint, float] | None = None  # from steep ground, and the leeway for that
+        # Turning back has a way-finder of its own, so that the other keeps what it has learnt.
+        self._turning_back = Arrival(law, Wayfinder(wayfinder.known), may_level=False)
         wayfinder.begin()
         walk.start_again()
+
+    @property
+    def is_turning_back(self) -> bool:
+        return self._back is not None
 
     def wait(self) -> None:
         """Time that is spent waiting is no lack of headway."""
@@ -49,12 +55,13 @@ class Attempt:
         slope, gap = slope_of(*inputs.ego.tilt()) * pose.heading, guard.clearance()
         self._feel(observation, slope)
         back, leeway = self._back or (retreat, 0.0)
+        arrival = self._turning_back if self._back else self._arrival
         command = observation.linear, observation.angular
         is_cramped = self._walk.is_closing(observation.now, command, guard.nearest())
         if not (
             motion := self._room.steer(observation, is_cramped, gap, self._wayfinder.known.trail.rows[0])
         ):
-            motion = self._arrival.visit(back, observation) if back else self._arrival.steer(observation)
+            motion = arrival.visit(back, observation) if back else arrival.steer(observation)
         motion = self._barriers.named_in(motion, observation, inputs.sweep)
 
         if complaint := tilt_fault(math.atan(abs(slope)), leeway, parameters):
@@ -73,7 +80,8 @@ class Attempt:
         tilt, limit = math.atan(abs(slope)), observation.parameters.max_tilt
         known.follow(observation, tilt)
         if self._back is None or self._back[0].is_over:
-            if known.feels_steep(place, slope, limit):
+            if known.met_steep < len(known.trail) and (way := steep_side(known.trail, place, slope, limit)):
+                known.meet_steep(place, way)
                 self._wayfinder.think_again()
                 self._barriers.meet_steep(observation)
             self._back = (

@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from kr_nav.control.decision import Motion, State
-from kr_nav.control.law import BOUNDARY_ID, UNSEEN_ID, Observation
+from kr_nav.control.law import BOUNDARY_ID, STEEP_ID, UNSEEN_ID, Observation
 from kr_nav.mapping.sampling import firsts
+from kr_nav.mapping.steepness import Steepness
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.sensing.sweep import Cover, Sweep
 
@@ -20,8 +21,9 @@ WORDS = {
     Cover.STEEP: "steep ground",
     Cover.UNSEEN: "unseen ground (a crest, a drop or water)",
 }
-RADIUS = 0.08  # m, of the discs that keep a law from unseen ground
+RADIUS = 0.08  # m, of the discs that keep a law from unseen or steep ground
 BOUNDARY = "the boundary"
+ADDED = {UNSEEN_ID: WORDS[Cover.UNSEEN], BOUNDARY_ID: BOUNDARY, STEEP_ID: WORDS[Cover.STEEP]}
 ADRIFT = 0.3  # m of their radius with no landmarks, when slipping wheels carry the map along
 BESIDE = 0.6  # m of gap within which a thing is in the way
 GOT_ON = 2.0  # m down f0, after which what it met is forgotten
@@ -36,13 +38,20 @@ def unseen_ground(sweep: Sweep | None, reach: float, is_held: bool) -> Ellipses:
     return Ellipses.of(places, RADIUS if is_held else ADRIFT).numbered(np.full(len(places), UNSEEN_ID))
 
 
+def steep_ground(steepness: Steepness, place: complex, radius: float, reach: float) -> Ellipses:
+    """Where the IMU was past max_tilt, but for what is under a robot of this radius."""
+    places = steepness.barred(place, reach)
+    places = places[np.abs(places - place) > radius]
+    return Ellipses.of(places, RADIUS).numbered(np.full(len(places), STEEP_ID))
+
+
 class Barriers:
     def __init__(self) -> None:
         self._met: set[str] = set()
         self._level = math.inf  # the least of f0 at which it has met any
 
     def meet_steep(self, observation: Observation) -> None:
-        """The IMU has felt it, and it has no shape."""
+        """The IMU has felt it, and what is only suspected has no shape."""
         self._met.add(WORDS[Cover.STEEP])
         self._level = min(self._level, observation.estimate.level)
 
@@ -72,6 +81,6 @@ def _in_the_way(observation: Observation) -> Iterator[int]:
 def _name(disc: int, observation: Observation, sweep: Sweep) -> str:
     obstacles = observation.obstacles
     if (number := obstacles.ellipses.id[obstacles.owners[disc]]) < 0:
-        return BOUNDARY if number == BOUNDARY_ID else WORDS[Cover.UNSEEN]
+        return ADDED[number]
     beam = np.abs(sweep.pose.to_world(sweep.points) - obstacles.centers[disc]).argmin()
     return WORDS.get(Cover(sweep.bars[beam]) if beam < len(sweep.bars) else Cover.OBSTACLE, "")

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from kr_nav.control.attempt import Attempt
-from kr_nav.control.barriers import unseen_ground
+from kr_nav.control.barriers import steep_ground, unseen_ground
 from kr_nav.control.battery import Battery
 from kr_nav.control.confines import Confines
 from kr_nav.control.decision import FINAL, MOVING, Decision, Motion, State
@@ -17,6 +17,7 @@ from kr_nav.control.making_room import room_to_turn
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.outing import Outing
 from kr_nav.control.paper_law import PaperLaw
+from kr_nav.control.recollection import Recollection
 from kr_nav.control.wayfinder import Wayfinder
 from kr_nav.geometry import slope_of
 from kr_nav.inputs import Inputs
@@ -102,6 +103,9 @@ class Controller:
         self.wayfinder.known.shapes = known
         unseen = unseen_ground(self.inputs.sweep, reach, self.inputs.ego.estimator.is_held)
         near = Ellipses.join(known[known.within(reach, pose.position)], unseen)
+        if not self._attempt.is_turning_back:  # when its way leads over such ground
+            radius = self.inputs.parameters.robot_radius
+            near = Ellipses.join(near, steep_ground(self.cover.steepness, pose.position, radius, reach))
         self._obstacles, self._obstacles_arrival = Obstacles.of(near, reach), now
 
     def step(self, now: float, hold: str = "") -> Decision:
@@ -112,7 +116,7 @@ class Controller:
         self._take_orders(dt)
         self._guard.refresh()
         if inputs.sweep is not None and inputs.frames.odometry:
-            self.cover.take(inputs.sweep, inputs.parameters)
+            self.cover.take(inputs.sweep)
         self._cross_check.update(*self._command, dt)
         objective = self.outing.objective
         of_objective, others = hindrances(
@@ -247,7 +251,8 @@ class Controller:
         self._epoch = self.inputs.epoch
         self.outing.forget()
         self._obstacles, self._obstacles_arrival = Obstacles.of(Ellipses.of()), -math.inf
-        self._cross_check, self.cover, self.wayfinder = CrossCheck(self.inputs), CoverMap(), Wayfinder()
+        self._cross_check, self.cover = CrossCheck(self.inputs), CoverMap(self.inputs.parameters)
+        self.wayfinder = Wayfinder(Recollection(self.cover.steepness))
         self._begin()
 
     def _begin(self) -> None:

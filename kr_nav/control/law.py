@@ -18,7 +18,7 @@ from kr_nav.perception.ellipses import Ellipses
 from kr_nav.safety.geofence import Geofence
 from kr_nav.safety.stopping import upright
 
-UNSEEN_ID, BOUNDARY_ID = -1, -2  # of the discs that are no part of A_c(t)
+UNSEEN_ID, BOUNDARY_ID, STEEP_ID = -1, -2, -3  # of the discs that the controller adds to A_c(t)
 DISC_SPACING = 0.1  # m; inflated by a robot, discs this far apart leave scallops of a few millimetres
 
 

@@ -1,4 +1,4 @@
-"""What the way-finder knows besides A_c(t): the robot's track, and what it met there that has no shape."""
+"""What the way-finder knows besides A_c(t): the robot's track, and the steep and unseen ground along it."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.control.law import BOUNDARY_ID, UNSEEN_ID, Observation
-from kr_nav.geometry import dot, unit
+from kr_nav.geometry import unit
 from kr_nav.mapping.sampling import firsts
+from kr_nav.mapping.steepness import Steepness
 from kr_nav.perception.ellipses import Ellipses
-from kr_nav.routing.cost_to_go import STEEP, Surroundings
+from kr_nav.routing.cost_to_go import Surroundings
 from kr_nav.routing.trail import Forecast, Trail
 from kr_nav.routing.walls import Walls
 from kr_nav.safety.geofence import AT_FENCE
@@ -20,64 +21,30 @@ from kr_nav.safety.limits import gentle_tilt
 CRUMB = 0.25  # m between the places of the track
 SPACING, SCALLOP = 0.3, 0.03  # m between the discs of a far shape, and what they are widened by to make up
 THINNED = 0.07  # m within which the largest disc stands for all; far off, half the spacing
-RISING = 0.003  # rad that the tilt gains in a crumb, on the way onto steep ground
-ASTRIDE = 0.5  # m by which it then stands on the mark
-ABOUT = 2.0  # m within which tilts show where that lies
-LATELY = 80  # crumbs that may show it; an older track has drifted, and may seem to lie on the other side
-STEEPENING = 0.02  # rad/m by which the tilt usually grows there
-TRODDEN = 0.5  # m to a side of the squares in which the latest tilt stands for all before it
-LEVEL = 0.05  # m lost in a crumb that is no descent
 RECALLED = 3.0  # m beyond which unseen ground is as it last was
 TRUSTED = 25.0  # m within which the boundary needs no closer look; beyond, coarse cells may shut a lane
 KEPT = 120.0  # m from the robot, of such marks
 
 
 class Recollection:
-    def __init__(self) -> None:
+    def __init__(self, steepness: Steepness) -> None:
+        self.steepness, self.met_steep = steepness, -1  # and the crumb at which it last met steep ground
         self.trail = Trail(CRUMB, 4)  # f0's level and gradient, whether it is cut, and the tilt
         self.shapes = Ellipses.of()  # all of A_c(t), and the boundary, in the track frame
         self._unseen = Ellipses.of()
-        self._steep, self._met = np.zeros(0, complex), -1  # and the crumb at which it last met any
 
     def follow(self, observation: Observation, tilt: float) -> None:
         """Call at every step that it drives."""
         place, estimate, near = observation.pose.position, observation.estimate, observation.obstacles
+        self.steepness.tread(place, tilt)
         if self.trail.add(place, estimate.level, estimate.gradient, 0, tilt):
             old, new = self._unseen, near.ellipses[near.ellipses.id == UNSEEN_ID]
             old = old[(np.abs(old.center - place) > RECALLED) & (np.abs(old.center - place) < KEPT)]
             self._unseen = Ellipses.join(old, new[np.abs(new.center - place) <= RECALLED + CRUMB])
 
-    def feels_steep(self, place: complex, slope: complex, max_tilt: float) -> bool:
-        """Is it driving onto ground that is too steep? The IMU feels one place only, so a wide patch ahead is
-        marked as being the same."""
-        tilt, crumbs = math.atan(abs(slope)), len(self.trail)
-        if tilt < gentle_tilt(max_tilt) or crumbs < 2 or crumbs == self._met:
-            return False
-        behind, *_, before = self.trail.rows[:, -2].tolist()
-        if tilt < min(before.real + RISING, max_tilt):
-            return False
-        ahead = self._steepening(
-            place, tilt, unit(slope) * (1 if dot(place - behind, slope) > -LEVEL else -1)
-        )
-        kept = self._steep[np.abs(self._steep - place) < KEPT]
-        self._steep, self._met = np.append(kept, place + (STEEP - ASTRIDE) * ahead), crumbs
-        return True
-
-    def _steepening(self, place: complex, tilt: float, guess: complex) -> complex:
-        """The way in which the tilt grows, by a plane through the tilts nearby. Across a straight track
-        those say nothing, and steep ground mostly runs along the contour, so it tends to a `guess`."""
-        places, *_, tilts = self.trail.rows[:, -LATELY:]
-        offsets, rises = places - place, tilts.real - tilt
-        weights = np.exp(-((np.abs(offsets) / ABOUT) ** 2))
-        rows = np.array([offsets.real, offsets.imag])
-        known = weights * rows @ rises + np.array([guess.real, guess.imag]) * STEEPENING
-        return unit(complex(*np.linalg.solve(weights * rows @ rows.T + np.eye(2), known)))
-
-    def has_met_steep(self, since: int) -> bool:
-        return self._met >= since
-
-    def is_steep(self, place: complex) -> bool:
-        return bool((np.abs(self._steep - place) < STEEP).any())
+    def meet_steep(self, place: complex, way: complex) -> None:
+        self.steepness.suspect(place, way)
+        self.met_steep = len(self.trail)
 
     def forecast(self) -> Forecast:
         places, levels, gradients, *_ = self.trail.rows
@@ -102,7 +69,7 @@ class Recollection:
             observation.inflation,
             np.append(centers, refused),
             np.append(radii, np.full(len(refused), observation.inflation)),
-            self._steep,
+            self.steepness.suspicions,
             self._trodden(pose.position, observation.parameters.max_tilt),
             trail,
             is_cut,
@@ -117,12 +84,9 @@ class Recollection:
 
     def _trodden(self, place: complex, max_tilt: float) -> Array:
         """Not where it last felt the ground to be steep, or its way would lead there again and again."""
-        places, *_, tilts = self.trail.rows
-        crumbs = np.flatnonzero(np.abs(places[1:] - place) < KEPT)[::-1] + 1
-        _, latest, squares = np.unique(
-            np.round(places[crumbs] / TRODDEN), return_index=True, return_inverse=True
-        )
-        crumbs = crumbs[tilts[crumbs[latest[squares]]].real < gentle_tilt(max_tilt)]
+        places = self.trail.rows[0]
+        crumbs = np.flatnonzero(np.abs(places - place) < KEPT)
+        crumbs = crumbs[(crumbs > 0) & (self.steepness.felt(places[crumbs]) < gentle_tilt(max_tilt))]
         return np.linspace(places[crumbs - 1], places[crumbs], 5).ravel()
 
 

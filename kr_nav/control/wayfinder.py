@@ -14,9 +14,10 @@ from kr_nav.control.detour import Detour
 from kr_nav.control.law import Law, Observation
 from kr_nav.control.navigator import fenced
 from kr_nav.control.recollection import CRUMB, Recollection
+from kr_nav.mapping.steepness import SUSPECTED
 from kr_nav.objectives.estimate import Waypoint
 from kr_nav.routing import wishes
-from kr_nav.routing.cost_to_go import STEEP, Finding, Steps, Wish, cheapest_way
+from kr_nav.routing.cost_to_go import Finding, Steps, Wish, cheapest_way
 from kr_nav.routing.route import Route
 from kr_nav.safety.geofence import AT_FENCE
 
@@ -45,8 +46,8 @@ class Obstruction:
 
 
 class Wayfinder:
-    def __init__(self) -> None:
-        self.known = Recollection()
+    def __init__(self, known: Recollection) -> None:
+        self.known = known
         self._squeezed = complex(math.inf)  # where it last gave up its room to turn
         self.begin()
 
@@ -112,7 +113,8 @@ class Wayfinder:
             self._obstruction = None
 
     def _is_steep_ahead(self, observation: Observation, distance: float) -> bool:
-        return self.known.is_steep(observation.pose.position + distance * observation.estimate.downhill)
+        ahead = observation.pose.position + distance * observation.estimate.downhill
+        return bool(self.known.steepness.suspicions(np.array([ahead]))[0])
 
     def _set_out(self, observation: Observation, is_stall: bool) -> None:
         estimate, self._detour = observation.estimate, Detour(observation, is_stall)
@@ -186,7 +188,7 @@ class Wayfinder:
             return partial(wishes.surveyed, estimate.survey)
         if not estimate.is_placed and abs(estimate.to_minimum) > IN_SIGHT:
             level, lost = past.least - BEYOND * past.steepness, estimate.level - past.least
-            depth = 2 * STEEP * self.known.has_met_steep(past.since)
+            depth = 2 * SUSPECTED * (self.known.met_steep >= past.since)
             return partial(wishes.further_down, self.known.forecast(), level, depth, estimate.survey, lost)
         out = estimate.to_minimum - fence.center
         if fence.radius and abs(out) > fence.radius - AT_FENCE:

@@ -11,6 +11,7 @@ from kr_nav.arrays import Array
 from kr_nav.geometry import Pose
 from kr_nav.mapping import window
 from kr_nav.mapping.returns import BEARINGS, bearings_of
+from kr_nav.mapping.steepness import Steepness
 from kr_nav.mapping.tiles import Tiles, lattice
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.sweep import Cover, Sweep
@@ -27,22 +28,23 @@ class Raster(NamedTuple):
 
 
 class CoverMap:
-    def __init__(self) -> None:
+    def __init__(self, parameters: Parameters) -> None:
         self.tiles = Tiles(CELL, np.array(Cover.UNSEEN, np.int8))
+        self.steepness, self._radius = Steepness(parameters.max_tilt), max(parameters.robot_radius, CELL)
         self._last: Sweep | None = None
 
-    def take(self, sweep: Sweep, parameters: Parameters) -> None:
+    def take(self, sweep: Sweep) -> None:
         last, place = self._last, sweep.pose.position
         if last and abs(place - last.pose.position) < STRIDE and abs(sweep.stamp - last.stamp) < PERIOD:
             return
         self._last = sweep
         places, covers = _of_cloud(sweep) if sweep.cover.size else _of_scan(sweep)
-        is_steep = math.atan(abs(sweep.slope)) > parameters.max_tilt
-        under = lattice(place, max(parameters.robot_radius, CELL), CELL)
+        under = lattice(place, self._radius, CELL)
         cells = self.tiles.cells(np.append(places[covers != Cover.UNSEEN], under))
         self.tiles.data[cells] = np.append(
-            covers[covers != Cover.UNSEEN], np.full(len(under), Cover.STEEP if is_steep else Cover.DRIVABLE)
+            covers[covers != Cover.UNSEEN], np.full(len(under), Cover.DRIVABLE)
         )
+        self.steepness.take(sweep)
 
     def near(self, reach: float, forbidden: Array = _NONE, margin: float = 0.0) -> Raster | None:
         """The least rectangle that holds all that is known within reach of the robot, on each axis.
@@ -61,12 +63,13 @@ class CoverMap:
         )
         raster = np.zeros((rows.max() + 1, columns.max() + 1), np.int8)
         raster[rows, columns] = covers[is_shown]
-        if len(forbidden):
-            _bar(raster, (forbidden - corner) / CELL, max(margin / CELL, 1.0))
+        steep = self.steepness.barred(last.pose.position, reach)
+        _bar(raster, (steep - corner) / CELL, self._radius / CELL, Cover.STEEP)
+        _bar(raster, (forbidden - corner) / CELL, max(margin / CELL, 1.0), Cover.OBSTACLE)
         return Raster(last.odometry @ last.pose.inverse() @ Pose(corner), raster)
 
 
-def _bar(raster: Array, centers: Array, radius: float) -> None:
+def _bar(raster: Array, centers: Array, radius: float, cover: Cover) -> None:
     """Discs, measured in cells."""
     for center in centers.tolist():
         rows, columns = (
@@ -74,12 +77,12 @@ def _bar(raster: Array, centers: Array, radius: float) -> None:
             for middle, size in zip((center.imag, center.real), raster.shape)
         )
         ys, xs = np.nonzero(np.abs(columns + 0.5 + 1j * (rows[:, None] + 0.5) - center) < radius)
-        raster[rows[ys], columns[xs]] = Cover.OBSTACLE
+        raster[rows[ys], columns[xs]] = cover
 
 
 def _of_cloud(sweep: Sweep) -> tuple[Array, Array]:
     """The worst of the four fine cells about each middle. It is drivable only if all of them are."""
-    places = lattice(sweep.pose.position, (len(sweep.cover) / 2 - 2 * window.ADRIFT) * window.CELL, CELL)
+    places = lattice(sweep.pose.position, window.reach_of(sweep.cover), CELL)
     fine = (sweep.pose.to_local(places) - sweep.cover_corner) / sweep.cover_axis / window.CELL
     rows, columns = (
         np.clip(np.rint(part).astype(int), 1, len(sweep.cover) - 1) for part in (fine.real, fine.imag)

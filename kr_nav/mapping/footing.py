@@ -17,6 +17,7 @@ from kr_nav.mapping.standing import Standing
 from kr_nav.mapping.surface import Surface
 from kr_nav.mapping.window import Window, grown
 from kr_nav.parameters import Parameters
+from kr_nav.sensing.sweep import NO_TILT
 
 HOLE = 2  # cells from the middle of the least unseen square that counts; less only lies between the rays
 CRACK = 1  # the same, where rays have gone down into it or it leads off from a hole
@@ -33,6 +34,7 @@ class Footing:
         self.is_trusted = window.layer(False, bool)  # it bore the robot, or lay round it at the start
         self.was_near = window.layer(False, bool)  # it has been as near as it could be seen from
         self.is_unseen, self.is_drop, self.is_steep = np.zeros((3, window.side, window.side), dtype=bool)
+        self.tilts = np.full((window.side, window.side), NO_TILT, np.int8)  # degrees
         self._drop, self._steep = window.layer(0, np.int8), window.layer(0, np.int8)  # sweeps
 
     def judge(self, slope: complex, parameters: Parameters) -> None:
@@ -46,14 +48,16 @@ class Footing:
         self.is_unseen = is_hole | is_blank & (surface.ceilings == np.inf)
 
         # An obstacle's foot tilts the planes beside it.
-        is_firm = surface.is_seen & surface.has_slope & ~grown(is_beside, HOLE)
+        has_slope, slopes = surface.has_slope & ~grown(is_beside, HOLE), np.abs(surface.slopes)
+        self.tilts = np.where(has_slope, np.rint(np.degrees(np.arctan(slopes))), NO_TILT).astype(np.int8)
+        is_firm = surface.is_seen & has_slope
         is_void, is_deep = self._sags(is_blank, is_firm, slope, parameters.step_height)
         if is_deep.any():
             is_deep |= is_hole & grown(is_void & is_hole, HOLE) & grown(is_deep, ABOUT)
         self.is_drop = _lasting(self._drop, is_deep, DROP) & self.was_near
 
         steepest = max(math.tan(parameters.max_tilt), abs(slope)) + LEEWAY
-        is_steep = is_firm & (np.abs(surface.slopes) > steepest) & self.was_near
+        is_steep = is_firm & (slopes > steepest) & self.was_near
         self.is_steep = _lasting(self._steep, is_steep, STEEP) & ~self.is_trusted
 
     def _sags(self, is_blank: Array, is_firm: Array, slope: complex, step: float) -> tuple[Array, Array]:

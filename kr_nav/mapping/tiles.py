@@ -34,6 +34,16 @@ class Tiles:
             self.data = np.append(self.data, np.full(room - len(self.data), self._blank))
         return slots[owners] * SIDE**2 + rows % SIDE * SIDE + columns % SIDE
 
+    def read(self, places: Array) -> Array:
+        """What the cells of these places hold. No tile is made."""
+        rows, columns = (np.floor(part / self.cell).astype(np.int64) for part in (places.real, places.imag))
+        down, across = (range(part.min() // SIDE, part.max() // SIDE + 1) for part in (rows, columns))
+        table = np.array([[self._slots.get(complex(row, column), -1) for column in across] for row in down])
+        slots = table[rows // SIDE - down.start, columns // SIDE - across.start]
+        values = self.data.take(slots * SIDE**2 + rows % SIDE * SIDE + columns % SIDE)
+        values[slots < 0] = self._blank
+        return values
+
     def block(self, place: complex, reach: float) -> tuple[Array, Array]:
         """A copy of the least rectangle that holds those tiles, with a row for each x; and its middles."""
         corners = np.array(self._corners(place, reach))

@@ -57,6 +57,11 @@ class Window:
         return (self._corner + 0.5 + 0.5j + rows + 1j * columns) * CELL
 
 
+def reach_of(layer: Array) -> float:
+    """The metres from the robot that a layer covers, wherever in it the lidar is."""
+    return (len(layer) / 2 - 2 * ADRIFT) * CELL
+
+
 def grown(cells: Array, steps: int = 1) -> Array:
     """A mask of cells, with all within so many rows and columns of them."""
     return over_squares(np.logical_or, cells, steps)

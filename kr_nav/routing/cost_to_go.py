@@ -23,8 +23,7 @@ COARSEST = 0.2  # m between the nodes near the robot; for a small one, a third o
 ROOM, TIGHT = 0.3, 2.0  # m of gap under which a metre costs more; and how much more, with none
 CHECKED = 1.5  # m from which a wall is believed
 UNCHECKED = 200.0  # the cost of hoping that it is not there
-STEEP = 4.0  # m, the radius of ground that is taken to be as steep as its edge felt
-STEEP_TOLL = 100.0
+STEEP_TOLL = 100.0  # for a metre, each time that the ground has been suspected of being too steep
 LOYALTY, TURNING = 0.85, 0.3  # share of its cost that the last way has, against dithering; m for each rad
 PULLED = 15.0  # m of the way within which the lattice's corners are cut
 
@@ -43,7 +42,7 @@ class Surroundings:
     inflation: float
     centers: Array  # of the discs that fill all the shapes it knows
     radii: Array  # inflated
-    steep: Array  # the middles of ground that was felt to be too steep
+    suspicions: Callable[[Array], Array]  # how often each of some places has been taken for steep ground
     trodden: Array  # places where it last drove within its limit, and so can again
     trail: Array  # its own track, oldest first
     is_cut: Array  # for each crumb, 1 if a wall has since been seen before it. A search brings it up to date
@@ -66,7 +65,7 @@ def cheapest_way(around: Surroundings, wish: Wish) -> Steps[Finding]:
     tolls, ends = yield from wish(lattice, walls)
     if ends.min() == np.inf:
         return Finding(None, is_wanted=False)
-    steepness = _steepness(lattice, around)
+    steepness = around.suspicions(lattice.places)
     ends = ends + UNCHECKED * steepness
     steepness[lattice.nodes(around.trodden)] = 0
     tolls = tolls + STEEP_TOLL * steepness
@@ -95,14 +94,6 @@ def cheapest_way(around: Surroundings, wish: Wish) -> Steps[Finding]:
         end = int(totals.argmin())
     nodes = way_to(end, before)
     return Finding(_pulled(nodes, totals[end] - costs[nodes], lattice, tolls, barred, walls))
-
-
-def _steepness(lattice: Lattice, around: Surroundings) -> Array:
-    """How often each node has been taken for steep ground."""
-    counts = np.zeros(len(lattice.places))
-    for middle in around.steep.tolist():
-        counts[lattice.within(STEEP, middle)] += 1
-    return counts
 
 
 def _gaps(lattice: Lattice, around: Surroundings) -> Array:

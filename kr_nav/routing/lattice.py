@@ -38,14 +38,6 @@ class Lattice:
         )
         return rows * SIDE + columns
 
-    def within(self, reach: float, place: complex) -> Array:
-        offset = place - self.place
-        rows, columns = (
-            slice(*self.marks.searchsorted([x - reach, x + reach])) for x in (offset.real, offset.imag)
-        )
-        nodes = _NODES[rows, columns].ravel()
-        return nodes[np.abs(self.places[nodes] - place) < reach]
-
     def weights(self, tolls: Array, walls: Array) -> Array:
         """Of each node's moves. `tolls` are for a metre, and `walls` for entering a node or cutting by it."""
         crossings = walls.astype(np.float32)[NEIGHBOURS]

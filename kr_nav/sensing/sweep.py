@@ -23,6 +23,7 @@ FARTHEST = 1000.0  # m
 UNMOUNTED = 0.02  # m; a lidar that is said to be lower than this has not been given its height
 BEHIND_CELL = 0.2  # m between the points of `Sweep.behind`
 USUAL_HEIGHT = 0.3  # m, of a 2-D lidar
+NO_TILT = -1  # in `Sweep.tilts`, where too little ground was seen
 
 
 class Cover(IntEnum):
@@ -81,6 +82,7 @@ class Sweep:
     cover: Array = field(default_factory=_no_table)
     cover_corner: complex = 0j
     cover_axis: complex = 1 + 0j
+    tilts: Array = field(default_factory=_no_table)  # of the ground in the same cells, in whole degrees
     #: For a cloud, the slopes of the lowest rays by range and sector; and the height from which they start.
     lowest_rays: Array = field(default_factory=_no_table)
     eye: float = 0.0

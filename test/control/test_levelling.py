@@ -6,8 +6,14 @@ from observations import observation
 
 from kr_nav.control.arrival import Arrival
 from kr_nav.control.navigator import Navigator
+from kr_nav.control.recollection import Recollection
 from kr_nav.control.wayfinder import Wayfinder
 from kr_nav.geometry import Pose
+from kr_nav.mapping.steepness import Steepness
+
+
+def levelling():
+    return Arrival(Navigator(), Wayfinder(Recollection(Steepness(0.55))), may_level=True)
 
 
 @pytest.mark.parametrize(
@@ -19,7 +25,7 @@ from kr_nav.geometry import Pose
     ],
 )
 def test_a_base_that_walks_towards_a_trunk_as_it_turns_breaks_off(gaps, words):
-    arrival, on_top = Arrival(Navigator(), Wayfinder(), may_level=True), observation(minimum=0j)
+    arrival, on_top = levelling(), observation(minimum=0j)
     for index, gap in enumerate(np.repeat(gaps, 6)):
         trunk = np.array([on_top.parameters.robot_radius + gap + 0j])
         motion = arrival.steer(replace(on_top, pose=Pose(0j, 0.1 * index), returns=trunk, linear=0.0))
@@ -28,7 +34,7 @@ def test_a_base_that_walks_towards_a_trunk_as_it_turns_breaks_off(gaps, words):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_range_noise_beside_a_near_trunk_is_no_slide(seed):
-    arrival, on_top = Arrival(Navigator(), Wayfinder(), may_level=True), observation(minimum=0j)
+    arrival, on_top = levelling(), observation(minimum=0j)
     for index, gap in enumerate(np.random.default_rng(seed).normal(0.04, 0.007, 40).repeat(2)):
         trunk = np.array([on_top.parameters.robot_radius + gap + 0j])
         motion = arrival.steer(replace(on_top, pose=Pose(0j, 0.07 * index), returns=trunk, linear=0.0))

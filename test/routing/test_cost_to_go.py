@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 from observations import observation
 
 from kr_nav.control.recollection import Recollection
+from kr_nav.control.turning_back import steep_side
 from kr_nav.geometry import Pose
+from kr_nav.mapping.steepness import Steepness
 from kr_nav.routing import wishes
 from kr_nav.routing.cost_to_go import Surroundings, cheapest_way
 from kr_nav.routing.lattice import Lattice
@@ -19,6 +21,7 @@ from kr_nav.routing.trail import Forecast, Trail
 from kr_nav.routing.walls import Walls
 
 NONE, RADIUS = np.zeros(0, complex), 0.4  # of a post, once inflated
+LIMIT = observation().parameters.max_tilt
 
 
 def fence(*corners):
@@ -28,7 +31,10 @@ def fence(*corners):
 def find(goal, posts=NONE, survey=None, wish=None, **changes):
     """From the origin, having been beside every post."""
     trail, radii = np.zeros(1, complex), np.full(len(posts), RADIUS)
-    around = Surroundings(0j, 1, 0.3, posts, radii, NONE, NONE, trail, 0 * trail, posts, (0j, math.inf), NONE)
+    gentle = Steepness(LIMIT).suspicions
+    around = Surroundings(
+        0j, 1, 0.3, posts, radii, gentle, NONE, trail, 0 * trail, posts, (0j, math.inf), NONE
+    )
     steps = cheapest_way(replace(around, **changes), wish or partial(wishes.place, goal, -math.inf, survey))
     while True:
         try:
@@ -81,12 +87,14 @@ def test_the_geofence_is_a_wall_and_is_named():
 
 
 def test_it_goes_round_ground_that_felt_steep():
-    route = find(12 + 0j, steep=np.array([5 + 1j])).route
+    steepness = Steepness(LIMIT)
+    steepness.suspect(1.5 + 1j, 1)
+    route = find(12 + 0j, suspicions=steepness.suspicions).route
     assert np.abs(route.places - (5 + 1j)).min() > 3.5 and route.places.imag.min() < -2
 
 
 def test_its_own_track_leads_out_of_steep_ground_only_where_that_was_gentle():
-    known, seen = Recollection(), observation()
+    known, seen = Recollection(Steepness(LIMIT)), observation()
     for x in np.arange(0, 4, 0.3):
         known.follow(replace(seen, pose=Pose(complex(x))), tilt=seen.parameters.max_tilt + 0.02 * (x - 3))
     trodden = known.surroundings(seen, 0, NONE, NONE).trodden.real
@@ -94,7 +102,7 @@ def test_its_own_track_leads_out_of_steep_ground_only_where_that_was_gentle():
 
 
 def test_its_way_in_leads_out_however_long_it_has_wandered_since_unless_that_has_felt_steep():
-    known, seen, way_in = Recollection(), observation(), np.arange(0, 10, 0.3) + 0j
+    known, seen, way_in = Recollection(Steepness(LIMIT)), observation(), np.arange(0, 10, 0.3) + 0j
     for place in np.append(way_in, 12 + 2 * np.exp(0.15j * np.arange(1000))):
         known.follow(replace(seen, pose=Pose(place)), tilt=0.0)
     known.follow(replace(seen, pose=Pose(6.1 + 0j)), tilt=seen.parameters.max_tilt)
@@ -103,12 +111,11 @@ def test_its_way_in_leads_out_however_long_it_has_wandered_since_unless_that_has
 
 
 def test_an_old_track_that_has_drifted_uphill_does_not_put_the_steep_ground_downhill():
-    known, seen = Recollection(), observation()
+    known, seen = Recollection(Steepness(LIMIT)), observation()
     limit, line = seen.parameters.max_tilt, np.arange(-30, 0.1, 0.3)
     for place in np.append(line[::-1] + 1.5j, line):
         known.follow(replace(seen, pose=Pose(place)), tilt=limit - 0.1 * bool(place.imag) - 0.005)
-    assert known.feels_steep(0.1 + 0j, 1j * math.tan(limit), limit)
-    assert known.is_steep(3j) and not known.is_steep(-3j)
+    assert steep_side(known.trail, 0.1 + 0j, 1j * math.tan(limit), limit).imag > 0.9
 
 
 def test_it_goes_round_ground_that_is_dear():

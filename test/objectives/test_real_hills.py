@@ -107,6 +107,13 @@ def test_it_goes_round_a_bank_that_is_too_steep(tmp_path):
     assert limit - math.radians(3) < score.most_tilt < limit + math.radians(2)
 
 
+def test_turning_back_from_a_long_bank_does_not_start_max_detour_afresh(tmp_path):
+    bank, limit = 0.15 * X + 0.12 * np.maximum(X, 0), math.radians(12)
+    result, _, score = climb(tmp_path, bank, (-2, 0), max_tilt=limit, max_detour=13)
+    assert result.state == "blocked" and "no way round within max_detour" in result.reason
+    assert score.most_tilt > limit and abs(result.end[1]) < 14
+
+
 @pytest.mark.parametrize(("over", "state"), [(1.0, "driving"), (4.0, "blocked")])
 def test_set_down_past_the_tilt_limit_it_leaves_only_if_it_is_just_past(tmp_path, over, state):
     np.savetxt(tmp_path / "ground.csv", X * math.tan(0.3) + 10, "%.4f", ",")

@@ -70,8 +70,8 @@ class Attempt:
             return Motion(State.BLOCKED, cross_check.slipping)
         if not math.isfinite(motion.linear + motion.angular):
             return Motion(State.BLOCKED, "the law gave a command that is not a number")
-        linear = min(motion.linear, tilt_speed(slope / pose.heading, parameters))
-        most = self._walk.turn_limit(gap)
+        linear = min(motion.linear, tilt_speed(slope / pose.heading, parameters), self._walk.speed_limit(gap))
+        most = self._walk.turn_limit(gap, linear)
         return replace(motion, linear=linear, angular=min(max(motion.angular, -most), most))
 
     def _feel(self, observation: Observation, slope: complex) -> None:

@@ -17,6 +17,7 @@ MOST, FADING = 0.4, 0.9998  # m of a walk that is believed; and the share of it 
 TOUCHING = 0.035  # m; the gap from which it dares turn no further
 FORESEEN = 0.8  # rad more of a turn, over which a walk is taken to go on as it has
 SLOWEST = 0.3  # rad/s that it may always turn at
+ROOMY, CRAWL = 0.5, 0.3  # m of gap under which it slows; and the share of its top speed that it keeps
 
 
 class Walk:
@@ -54,11 +55,20 @@ class Walk:
         coming = walked * FORESEEN / max(turned, FORESEEN) * (turned > 0)
         return dot(walked, walked + offset) > 0 and min(abs(offset), abs(offset - coming)) < near
 
-    def turn_limit(self, gap: float) -> float:
-        """The rad/s from which it stops within a gap, if a radian may carry it as far as a turn has."""
-        if not self.farthest:
+    def speed_limit(self, gap: float) -> float:
+        """A base that walks also overshoots its headings, which at speed would swing it across a gap."""
+        if self.farthest < WALKED:
+            return math.inf
+        return self.inputs.parameters.max_linear_speed * max(gap / ROOMY, CRAWL)
+
+    def turn_limit(self, gap: float, linear: float) -> float:
+        """The rad/s from which it stops within a gap, if a radian may carry it as far as a turn has.
+
+        Any base may walk as far as would go unnoticed, and the first time may be beside a trunk.
+        """
+        if not (walk := max(self.farthest, WALKED * (abs(linear) < CREEP))):
             return math.inf
         parameters = self.inputs.parameters
         braking, delay = parameters.max_angular_acceleration, parameters.reaction_time
-        angle = max(gap - TOUCHING, 0.0) / min(self.farthest, parameters.robot_radius)
+        angle = max(gap - TOUCHING, 0.0) / min(walk, parameters.robot_radius)
         return max(braking * (math.sqrt(delay**2 + 2 * angle / braking) - delay), SLOWEST)

@@ -131,11 +131,24 @@ def test_a_base_that_pivots_off_its_centre_drives_clear(monkeypatch):
     assert any("room to turn" in reason for reason in reasons) and decision.state is State.NO_GRADIENT
 
 
+def test_any_base_turns_slowly_on_the_spot_while_it_all_but_touches_something():
+    walk = Walk(Inputs(PARAMETERS))
+    assert walk.turn_limit(0.03, 0.0) == 0.3
+    assert walk.turn_limit(0.08, 0.0) > PARAMETERS.max_angular_speed
+
+
+def test_only_a_base_that_has_walked_slows_in_a_narrow_gap():
+    walk = Walk(Inputs(PARAMETERS))
+    assert walk.speed_limit(0.2) == np.inf
+    walk.farthest = 0.1
+    assert [walk.speed_limit(gap) for gap in (0.05, 0.2, 0.5)] == pytest.approx([0.15, 0.2, 0.5])
+
+
 def test_a_base_that_has_walked_turns_slowly_enough_to_stop_within_the_gap():
     walk = Walk(Inputs(PARAMETERS))
-    assert walk.turn_limit(0.05) == np.inf
+    assert walk.turn_limit(0.05, 0.5) == np.inf
     walk.farthest = 0.2
-    speed = walk.turn_limit(0.135)
+    speed = walk.turn_limit(0.135, 0.0)
     angle = speed * PARAMETERS.reaction_time + speed**2 / (2 * PARAMETERS.max_angular_acceleration)
     assert 0.2 * angle == pytest.approx(0.1)
 

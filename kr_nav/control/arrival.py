@@ -14,18 +14,38 @@ from kr_nav.control.levelling import LevellingTurn
 from kr_nav.control.navigator import fenced
 from kr_nav.control.tanner import tanner
 from kr_nav.control.wayfinder import IN_SIGHT, Wayfinder
-from kr_nav.geometry import unit
+from kr_nav.geometry import Pose, unit
 from kr_nav.objectives.estimate import Waypoint
 from kr_nav.routing.wishes import WORSE
 from kr_nav.safety.boundary import BARRED
 from kr_nav.safety.geofence import AT_FENCE
 
-MOST_RESTS = 3  # returns to one place, each of which doubles what is allowed at rest
+SPOT, MOST_TURNS = 1.0, 3  # m within which the slope may turn it about; and the times that count
 SHUT_OUT, STOPPED = 2.5, 0.5  # arrival tolerances allowed where stems bar the nearest place; more at rest
 PASSING = 0.3  # m within which a waypoint is reached
 NEAREST = 24  # discs round the minimum among which a place is sought
 ALIGNED, FACING = 0.05, "turning to the goal's heading"  # rad
 _RIM = np.exp(2j * np.pi * np.arange(32) / 32)
+
+
+class Circling:
+    """On a sharp or bumpy top the slope never reads as level, and leads the robot to and fro."""
+
+    def __init__(self) -> None:
+        self._place, self._yaw, self._turned = complex(math.inf), 0.0, 0.0
+
+    def follow(self, pose: Pose, is_led: bool) -> None:
+        """Call every step. `is_led` says that the slope is steering."""
+        if abs(pose.position - self._place) > SPOT:
+            self._place, self._turned = pose.position, 0.0
+        elif is_led:
+            self._turned += abs(pose.yaw - self._yaw)
+        self._yaw = pose.yaw
+
+    @property
+    def turns(self) -> int:
+        """How often it has turned about here, after the once that any place may need."""
+        return min(max(int(self._turned / math.pi) - 1, 0), MOST_TURNS)
 
 
 class Arrival:
@@ -35,12 +55,18 @@ class Arrival:
         self._may_level, self._turn = may_level, LevellingTurn()
         self.law, self._wayfinder = law, wayfinder
         self._rest_from: float | None = None  # the time since which the robot has been stopping or stood
-        self._rested = complex(math.inf)  # where it last stopped to confirm
-        self._rests = 0  # how often it had stopped there before
+        self._circling = Circling()
         self._is_shut_out = False
         self._arrived: Motion | None = None  # what it will say, once it faces as the goal asks
 
     def steer(self, observation: Observation) -> Motion:
+        motion = self._steer(observation)
+        estimate = observation.estimate
+        is_led = motion.state is State.DRIVING and bool(motion.direction) and not estimate.waypoint
+        self._circling.follow(observation.pose, is_led and estimate.confirm is not None)
+        return motion
+
+    def _steer(self, observation: Observation) -> Motion:
         estimate = observation.estimate
         if self._arrived and (turn := self._face(observation)):
             return turn
@@ -62,7 +88,7 @@ class Arrival:
             if motion.state is State.BLOCKED and is_occupied and not self._is_shut_out:
                 # Stems may enclose the nearest place, so look again for the nearest that can be reached.
                 self._is_shut_out = True
-                return self.steer(observation)
+                return self._steer(observation)
             return motion
         if estimate.no_gradient:
             return Motion(State.NO_GRADIENT, estimate.no_gradient)
@@ -103,9 +129,9 @@ class Arrival:
     def _lenience(self) -> float:
         """How many arrival tolerances are near enough. Once stopped, noise must not restart the robot.
 
-        On a sharp top the slope never reads as level, but each try leads back to the same place.
+        Each turn about on one spot shows that the top is there, and doubles that allowance.
         """
-        stops = 0 if self._rest_from is None else 2 ** min(self._rests, MOST_RESTS)
+        stops = 2**self._circling.turns - (self._rest_from is None)
         return (SHUT_OUT if self._is_shut_out else 1.0) + STOPPED * stops
 
     def _face(self, observation: Observation) -> Motion | None:
@@ -132,10 +158,6 @@ class Arrival:
     def _settle(self, observation: Observation, is_there: bool) -> Motion | None:
         if self._rest_from is None and not is_there:
             return None
-        if self._rest_from is None:
-            place = observation.pose.position
-            is_back = abs(place - self._rested) < observation.parameters.arrival_tolerance
-            self._rested, self._rests = (self._rested, self._rests + 1) if is_back else (place, 0)
         if self._rest_from is None or observation.linear or observation.angular:
             self._rest_from = observation.now
         estimate = observation.estimate

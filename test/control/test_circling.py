@@ -1,0 +1,34 @@
+from dataclasses import replace
+
+import pytest
+from observations import observation
+
+from kr_nav.control.arrival import Arrival
+from kr_nav.control.navigator import Navigator
+from kr_nav.control.recollection import Recollection
+from kr_nav.control.wayfinder import Wayfinder
+from kr_nav.geometry import Pose
+from kr_nav.mapping.steepness import Steepness
+
+
+def turned_before_it_stops(distance, is_hill=True, stride=0.0):
+    """The radians, while the minimum always seems to lie so far to the robot's left; or None."""
+    arrival = Arrival(Navigator(), Wayfinder(Recollection(Steepness(0.55))), may_level=False)
+    for index in range(200):
+        pose = Pose(stride * index + 0j, 0.1 * index)
+        seen = observation(gradient=-0.02j * pose.heading, minimum=1j * distance * pose.heading)
+        estimate = replace(seen.estimate, confirm=(lambda: True) if is_hill else None)
+        if "stopping" in arrival.steer(replace(seen, pose=pose, estimate=estimate, angular=1.0)).reason:
+            return pose.yaw
+    return None
+
+
+@pytest.mark.parametrize(("distance", "turned"), [(0.2, 0.0), (0.3, 6.4), (0.6, 9.6), (1.0, 12.7)])
+def test_a_slope_that_keeps_turning_it_about_on_one_spot_shows_a_top(distance, turned):
+    assert turned_before_it_stops(distance) == pytest.approx(turned, abs=0.15)
+
+
+def test_turns_bring_no_far_top_nearer_and_no_goal_and_count_for_nothing_on_the_way():
+    assert turned_before_it_stops(1.5) is None
+    assert turned_before_it_stops(0.6, is_hill=False) is None
+    assert turned_before_it_stops(0.3, stride=0.03) is None

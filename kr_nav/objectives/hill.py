@@ -90,5 +90,5 @@ class Hill:
         before = self._steepest if self._readings > 1 / SMOOTHING else self._smoothed
         self._steepest = max(before, self._smoothed, key=lambda slope: abs(slope - error))
         doubt = 2 * bumps + 3 * kalman.mount_doubt * abs(terrain.lever)
-        self._has_climbed |= terrain.climbed > LEAST_RISE + doubt
+        self._has_climbed |= terrain.climbed > LEAST_RISE + doubt or self._search.has_risen
         return self._has_climbed or abs(self._steepest - error) > SLOPING + 5 * bumps

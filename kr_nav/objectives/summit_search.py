@@ -35,6 +35,7 @@ BACK = "going back to the top, as it found nothing higher"
 SURE, ROUND = "; no ground near it leads higher", "; the top is smooth and round"
 BEYOND_A_DIP = "; higher ground in sight lies beyond a dip deeper than max_descent"
 SPENT, UNREACHED, FENCED = "max_search is spent", "no way to it was found", "the geofence bars the way"
+LOW = "it has climbed less than max_descent on this round top"
 
 
 class Verdict(NamedTuple):
@@ -48,6 +49,7 @@ class Verdict(NamedTuple):
 class SummitSearch:
     def __init__(self, terrain: Terrain) -> None:
         self.terrain, self.parameters = terrain, terrain.inputs.parameters
+        self.has_risen = False  # it has seen higher ground from a top, and reached that
         self._leave()
 
     def _leave(self) -> None:
@@ -106,6 +108,7 @@ class SummitSearch:
             self.waypoint = None if waypoint and waypoint.is_over else waypoint
             return
         if terrain.above(best) < -HOPED if self.verdict else terrain.above(top) < -CLEARED:
+            self.has_risen |= self._has_seen
             return self._leave()
         if terrain.above(best) < -LEVEL and not self.verdict:
             self._best = terrain.spot()
@@ -174,10 +177,15 @@ class SummitSearch:
         clear = max(distances[is_hoped].min(initial=edge), self._round if self._is_hilly else 0.0)
         self._searched = float(distances[is_higher].min(initial=clear))
         self._has_seen = bool((is_wanted & is_higher).any())
-        if not is_wanted.any():
-            self._conclude(BEYOND_A_DIP if is_higher.any() else ROUND if self._round else SURE)
-        elif self._is_hilly and not self.parameters.max_search:
-            self._give_up(SPENT)
+        if is_wanted.any():
+            if self._is_hilly and not self.parameters.max_search:
+                self._give_up(SPENT)
+        elif is_higher.any():
+            self._conclude(BEYOND_A_DIP)
+        elif self._round and self.terrain.felt()[1].min() > -self._deepest:
+            self._give_up(LOW)
+        else:
+            self._conclude(ROUND if self._round else SURE)
 
     def _give_up(self, why: str) -> None:
         remark = f", but in doubt: higher ground may lie beyond {self._searched:.0f} m, and {why}"

@@ -20,11 +20,11 @@ def mound(height, x, width, y=0):
     return height * np.exp(-((X - x) ** 2 + (Y - y) ** 2) / (2 * width**2))
 
 
-def climb(folder, heights, start, **parameters):
+def climb(folder, heights, start, lidar=BARE.lidar, **parameters):
     np.savetxt(folder / "ground.csv", heights + 10, "%.4f", ",")
     terrain = Terrain(grid=str(folder / "ground.csv"), cell=0.5, origin=(-16, -16))
     world = build_world(
-        replace(BARE, terrain=terrain, start=Start(start), parameters=Parameters(**parameters))
+        replace(BARE, terrain=terrain, start=Start(start), lidar=lidar, parameters=Parameters(**parameters))
     )
     run = LocalClimb(world)
     result, path = run.run(), np.array(run.simulator.score.places)
@@ -89,6 +89,22 @@ def test_it_looks_from_the_far_end_of_a_top_that_runs_on_out_of_sight(tmp_path, 
     result = LocalClimb(build_world(scenario)).run(lambda frame: reasons.add(frame.reason))
     assert "looking for higher ground" in reasons
     assert result.state == "arrived" and abs(result.end[0] - end) < 2
+
+
+@pytest.mark.parametrize(("start", "words"), [(-4.5, "in doubt"), (-8, "smooth and round")])
+def test_a_round_top_is_sure_only_once_it_has_climbed_max_descent_on_it(tmp_path, start, words):
+    result, _, _ = climb(tmp_path, -0.02 * (X**2 + Y**2), (start, 0))
+    assert result.success and words in result.reason
+    assert result.path_length_m < 1.5 - start
+
+
+def test_higher_ground_that_it_saw_and_reached_is_a_hill_though_the_imu_cannot_tell(tmp_path, monkeypatch):
+    for margin in "SLOPING", "LEAST_RISE":  # as bumps and an unknown mounting error widen them
+        monkeypatch.setattr(f"kr_nav.objectives.hill.{margin}", math.inf)
+    lidar = Lidar(model="rings16", beams=360)
+    heights = mound(0.3, -6, 2) + mound(1.2, 5, 4)
+    result, _, _ = climb(tmp_path, heights, (-7, 0.5), lidar, max_linear_speed=1.0)
+    assert result.success and math.dist(result.end, (5, 0)) < 1
 
 
 def test_a_wall_on_a_flat_field_is_visited_and_not_taken_for_a_hill():

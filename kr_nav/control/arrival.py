@@ -20,7 +20,7 @@ from kr_nav.routing.wishes import WORSE
 from kr_nav.safety.boundary import BARRED
 from kr_nav.safety.geofence import AT_FENCE
 
-SPOT, MOST_TURNS = 1.0, 3  # m within which the slope may turn it about; and the times that count
+SPOT, MOST_TRIES = 1.0, 3  # m within which tries are at one place; and how many of those count
 SHUT_OUT, STOPPED = 2.5, 0.5  # arrival tolerances allowed where stems bar the nearest place; more at rest
 PASSING = 0.3  # m within which a waypoint is reached
 NEAREST = 24  # discs round the minimum among which a place is sought
@@ -33,19 +33,21 @@ class Circling:
 
     def __init__(self) -> None:
         self._place, self._yaw, self._turned = complex(math.inf), 0.0, 0.0
+        self.stops = 0
+        self.is_led = False  # the slope steered it in the last step
 
-    def follow(self, pose: Pose, is_led: bool) -> None:
-        """Call every step. `is_led` says that the slope is steering."""
+    def follow(self, pose: Pose) -> None:
+        """Call every step."""
         if abs(pose.position - self._place) > SPOT:
-            self._place, self._turned = pose.position, 0.0
-        elif is_led:
+            self._place, self._turned, self.stops = pose.position, 0.0, 0
+        elif self.is_led:
             self._turned += abs(pose.yaw - self._yaw)
-        self._yaw = pose.yaw
+        self._yaw, self.is_led = pose.yaw, False
 
     @property
-    def turns(self) -> int:
-        """How often it has turned about here, after the once that any place may need."""
-        return min(max(int(self._turned / math.pi) - 1, 0), MOST_TURNS)
+    def tries(self) -> int:
+        """How often it has stopped or turned about here, after the once that any place may need."""
+        return min(max(self.stops, int(self._turned / math.pi), 1) - 1, MOST_TRIES)
 
 
 class Arrival:
@@ -60,14 +62,8 @@ class Arrival:
         self._arrived: Motion | None = None  # what it will say, once it faces as the goal asks
 
     def steer(self, observation: Observation) -> Motion:
-        motion = self._steer(observation)
         estimate = observation.estimate
-        is_led = motion.state is State.DRIVING and bool(motion.direction) and not estimate.waypoint
-        self._circling.follow(observation.pose, is_led and estimate.confirm is not None)
-        return motion
-
-    def _steer(self, observation: Observation) -> Motion:
-        estimate = observation.estimate
+        self._circling.follow(observation.pose)
         if self._arrived and (turn := self._face(observation)):
             return turn
         if estimate.waypoint:
@@ -85,10 +81,11 @@ class Arrival:
             return manoeuvre
         if not is_there:
             motion = self._wayfinder.steer(self.law, observation)
+            self._circling.is_led = motion.state is State.DRIVING and estimate.confirm is not None
             if motion.state is State.BLOCKED and is_occupied and not self._is_shut_out:
                 # Stems may enclose the nearest place, so look again for the nearest that can be reached.
                 self._is_shut_out = True
-                return self._steer(observation)
+                return self.steer(observation)
             return motion
         if estimate.no_gradient:
             return Motion(State.NO_GRADIENT, estimate.no_gradient)
@@ -129,9 +126,9 @@ class Arrival:
     def _lenience(self) -> float:
         """How many arrival tolerances are near enough. Once stopped, noise must not restart the robot.
 
-        Each turn about on one spot shows that the top is there, and doubles that allowance.
+        Each further try on one spot shows that the top is there, and doubles that allowance.
         """
-        stops = 2**self._circling.turns - (self._rest_from is None)
+        stops = 2**self._circling.tries - (self._rest_from is None)
         return (SHUT_OUT if self._is_shut_out else 1.0) + STOPPED * stops
 
     def _face(self, observation: Observation) -> Motion | None:
@@ -158,6 +155,7 @@ class Arrival:
     def _settle(self, observation: Observation, is_there: bool) -> Motion | None:
         if self._rest_from is None and not is_there:
             return None
+        self._circling.stops += self._rest_from is None
         if self._rest_from is None or observation.linear or observation.angular:
             self._rest_from = observation.now
         estimate = observation.estimate

@@ -32,3 +32,12 @@ def test_turns_bring_no_far_top_nearer_and_no_goal_and_count_for_nothing_on_the_
     assert turned_before_it_stops(1.5) is None
     assert turned_before_it_stops(0.6, is_hill=False) is None
     assert turned_before_it_stops(0.3, stride=0.03) is None
+
+
+def test_a_minimum_that_moves_off_whenever_it_stops_is_accepted_on_the_second_stop():
+    arrival = Arrival(Navigator(), Wayfinder(Recollection(Steepness(0.55))), may_level=False)
+    states = []
+    for now, distance, linear in (0, 0.2, 0.1), (2, 0.45, 0.0), (3, 0.2, 0.1), (5, 0.45, 0.0):
+        seen = replace(observation(minimum=distance + 0j), now=now, linear=linear)
+        states.append(arrival.steer(replace(seen, estimate=replace(seen.estimate, settling=1.5))).state.value)
+    assert states == ["driving", "driving", "driving", "arrived"]

@@ -56,7 +56,7 @@ class Parameters:
     max_detour: float = setting(100.0, "Longest way round one obstruction", "m", low=1, high=1e4)
     max_descent: float = setting(1.0, "How far it goes down to reach higher ground", "m", low=0, high=100)
     max_search: float = setting(
-        60.0, "How far it drives from a top to look for a higher; 0 stops on the first", "m", low=0, high=1e4
+        50.0, "How far it drives from a top to look for a higher; 0 stops on the first", "m", low=0, high=1e4
     )
     arrival_tolerance: float = setting(0.25, "How near the minimum it aims to stop", "m", low=0.05, high=10)
 

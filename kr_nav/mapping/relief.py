@@ -11,6 +11,7 @@ from kr_nav.arrays import Array
 from kr_nav.geometry import dot
 from kr_nav.mapping.ceiling import ceilings
 from kr_nav.mapping.ground_surfaces import surfaces_of
+from kr_nav.mapping.overlaps import Overlaps
 from kr_nav.mapping.returns import REACH
 from kr_nav.mapping.tiles import Tiles, lattice
 from kr_nav.parameters import Parameters
@@ -27,17 +28,20 @@ SAME_LEVEL = 0.3  # m within which two sightings of a surface are of one contour
 UPRIGHT_SHARE = 0.3  # of a surface's returns in the cells of another, which makes the two one
 STEEPEST = 0.5  # slope by which a ceiling may rise from the middle of its cell
 STRIDE = 1.0  # m, or rad, between the sweeps that lower the ceilings
+SAMPLED, REFITTED = 0.5, 2.0  # the same between those that are compared, and between the comparisons
 
 _BLANK = np.array(
-    (0j, 0j, 0.0, np.inf, 0, np.inf, 0j, False, False, 0),
+    (0j, 0j, 0j, 0.0, np.inf, 0, np.inf, 0j, 0j, False, False, 0),
     [
         ("place", complex),
         ("lever", np.complex64),
+        ("point", np.complex64),  # at which it was sighted, in the robot frame
         ("height", np.float32),
         ("doubt", np.float32),  # less the drift until its sighting
         ("sightings", np.int32),
         ("ceiling", np.float32),  # at its middle, with the doubt in that
         ("ceiling_lever", np.complex64),
+        ("ceiling_point", np.complex64),
         # One plane of beams cannot tell a wall from a hill until the robot is beside it.
         ("is_wall", bool),
         ("is_upright", bool),  # it is a wall, or in line with one
@@ -52,6 +56,7 @@ class Station(NamedTuple):
     height: float
     lever: complex  # the sum of its steps, each in the robot frame
     run: float  # m driven
+    closure: float = 0.0  # m of its height that come from closing loops
 
 
 class Ground(NamedTuple):
@@ -64,38 +69,56 @@ class Ground(NamedTuple):
     ceilings: Array
 
 
+class _Stride:
+    def __init__(self, length: float) -> None:
+        self._length, self._run, self._yaw = length, -math.inf, 0.0
+
+    def is_due(self, sweep: Sweep, station: Station) -> bool:
+        """Once in so many metres and radians."""
+        if station.run - self._run + abs(sweep.pose.yaw - self._yaw) <= self._length:
+            return False
+        self._run, self._yaw = station.run, sweep.pose.yaw
+        return True
+
+
 class Relief:
     """Each cell keeps its surest sighting, and its lowest ceiling.
 
-    Heights are kept as the IMU gave them, each with its lever: the way to it in the robot frame, summed along
-    the track. An error in the IMU's mounting that is measured later then corrects them all.
+    Heights are kept as the IMU gave them, each with the robot's lever and the ray from there. An error in
+    the mounting of the IMU or the lidar that is measured later then corrects them all.
     """
 
     def __init__(self) -> None:
-        self.tiles = Tiles(CELL, _BLANK)
+        self.tiles, self.overlaps = Tiles(CELL, _BLANK), Overlaps()
         self._count = 0
-        self._lowered = -math.inf, 0.0  # the run and the yaw at that time
+        self._lowering, self._sampling, self._fitting = _Stride(STRIDE), _Stride(SAMPLED), _Stride(REFITTED)
 
     def tread(self, place: complex, station: Station) -> None:
         self._note(np.array([place]), np.zeros(1), np.zeros(1, complex), station)
 
-    def take(self, sweep: Sweep, station: Station, mount_doubt: float, parameters: Parameters) -> None:
-        """`mount_doubt` bounds the error in the IMU's slope."""
-        if station.run - self._lowered[0] + abs(sweep.pose.yaw - self._lowered[1]) > STRIDE:
-            self._lower(sweep, station)
+    def take(
+        self, sweep: Sweep, station: Station, error: complex, doubt: float, parameters: Parameters
+    ) -> None:
+        """`error` is the slope that the IMU adds in its own frame, as far as that is known."""
+        if self._lowering.is_due(sweep, station):
+            self._lower(sweep, station, error)
         if parameters.lidar_input == Cloud.topic:
             points, heights = sweep.ground_points()
             self._note(sweep.pose.to_world(points), heights, points, station)
         else:
-            self._take_scan(sweep, station, mount_doubt, parameters.robot_radius)
+            points, heights = self._take_scan(sweep, station, abs(error) + doubt, parameters.robot_radius)
+        if self._sampling.is_due(sweep, station):
+            self._compare(sweep, np.append(0j, points), np.append(0.0, heights), station)
 
     def ground(self, place: complex, reach: float, station: Station, error: complex, bias: complex) -> Ground:
         """About the robot, which is at this place and station. It is rid of the slope that the IMU adds in
         its own frame and in the world's. What rays have passed beneath is no ground."""
         cells, middles = self.tiles.block(place, reach)
-        base = station.height + dot(bias, middles - place)
-        heights = cells["height"] - base - dot(error, cells["lever"] - station.lever)
-        ceilings = cells["ceiling"] - base - dot(error, cells["ceiling_lever"] - station.lever)
+        base = station.height - dot(error, station.lever) + dot(bias, middles - place)
+        skew = self.overlaps.lidar_error(error)
+        heights = cells["height"] - base - dot(error, cells["lever"]) - dot(skew, cells["point"])
+        ceilings = cells["ceiling"] - base - dot(error, cells["ceiling_lever"])
+        ceilings -= dot(skew, cells["ceiling_point"])
         doubts, is_seen = cells["doubt"] + DRIFT * station.run, cells["sightings"] > 1
         places = np.where(is_seen, cells["place"], middles)
         is_seen &= ~cells["is_upright"] & (heights - doubts < ceilings + STEEPEST * np.abs(places - middles))
@@ -110,23 +133,40 @@ class Relief:
         for name, values in (
             ("place", places),
             ("height", station.height + heights),
-            ("lever", station.lever + points),
+            ("point", points),
             ("doubt", doubts),
         ):
             data[name][cells[surer]] = values[surer]
+        data["lever"][cells[surer]] = station.lever
         return cells
 
-    def _lower(self, sweep: Sweep, station: Station) -> None:
-        self._lowered = station.run, sweep.pose.yaw
+    def _compare(self, sweep: Sweep, points: Array, heights: Array, station: Station) -> None:
+        places = sweep.pose.to_world(points)
+        cells, first = np.unique(self.tiles.cells(places), return_index=True)
+        offsets = places[first].real % CELL + 1j * (places[first].imag % CELL) - CELL / 2 * (1 + 1j)
+        heights = station.height - station.closure + heights[first]
+        self.overlaps.add(cells, offsets, station.lever, points[first], heights)
+        if self._fitting.is_due(sweep, station):
+            self.overlaps.fit(self.tiles.data["is_upright"])
+
+    def _lower(self, sweep: Sweep, station: Station, error: complex) -> None:
         places = lattice(sweep.pose.position, min(np.abs(sweep.points).max(), REACH), CELL)
         points = sweep.pose.to_local(places)
         heights = station.height + ceilings(sweep, points) + _doubts(points, station) + DRIFT * station.run
-        cells, levers = self.tiles.cells(places), station.lever + points
+        cells = self.tiles.cells(places)
         data = self.tiles.data
-        lower = heights < data["ceiling"][cells]
-        data["ceiling"][cells[lower]], data["ceiling_lever"][cells[lower]] = heights[lower], levers[lower]
+        # As they are known so far: else the IMU's error would favour the newest, or the oldest.
+        added = dot(
+            error, station.lever - data["ceiling_lever"][cells] + points - data["ceiling_point"][cells]
+        )
+        lower = heights - added < data["ceiling"][cells]
+        data["ceiling"][cells[lower]], data["ceiling_point"][cells[lower]] = heights[lower], points[lower]
+        data["ceiling_lever"][cells[lower]] = station.lever
 
-    def _take_scan(self, sweep: Sweep, station: Station, mount_doubt: float, radius: float) -> None:
+    def _take_scan(
+        self, sweep: Sweep, station: Station, mount_doubt: float, radius: float
+    ) -> tuple[Array, Array]:
+        """Gives the points that may be ground, and their heights."""
         mount, heights = sweep.above_ground()
         close = max(math.sqrt(2 * mount / SHARPEST), radius + CLOSE)
         beams, surfaces, boulders = surfaces_of(sweep)
@@ -135,7 +175,7 @@ class Relief:
         cells = self.tiles.cells(sweep.pose.to_world(upright[np.abs(upright) < REACH]))
         self.tiles.data["is_upright"][cells] = True
         if not (near := np.abs(sweep.points[beams]) < REACH).any():
-            return
+            return np.zeros(0, complex), np.zeros(0)
         points, heights, surfaces = sweep.points[beams[near]], heights[beams[near]], surfaces[near]
         places = sweep.pose.to_world(points)
         self._find_walls(places, heights, points, station, mount_doubt)
@@ -145,6 +185,7 @@ class Relief:
             self._judge(
                 cells[members], station.height + heights[members].mean(), is_beside, sweep.pose.position
             )
+        return points, heights
 
     def _find_walls(
         self, places: Array, heights: Array, points: Array, station: Station, mount_doubt: float
@@ -153,7 +194,7 @@ class Relief:
         cells = self.tiles.cells(places)
         old = self.tiles.data[cells]
         doubts = BLUR + TILT_ERROR * np.abs(points) + old["doubt"] + DRIFT * station.run
-        doubts += mount_doubt * np.abs(station.lever + points - old["lever"])
+        doubts += mount_doubt * np.abs(station.lever + points - old["lever"] - old["point"])
         doubts += SHEER * np.abs(places - old["place"])
         self._make_wall(cells[np.abs(station.height + heights - old["height"]) > doubts])
 

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kr_nav.arrays import Array
 from kr_nav.geometry import Pose
 from kr_nav.objectives.roughness import Roughness
 
@@ -23,6 +24,7 @@ HILL, CURVATURE, BUMP, MOUNT = slice(0, 2), slice(2, 5), slice(5, 7), slice(7, 9
 TILT_NOISE = 0.004  # rad, on top of what is measured
 BRAKING = 0.03  # rad of false tilt for each m/s²
 MOUNT_ERROR = math.radians(2)
+ROCKING = 0.1  # share of the bumps' variance that passes for that error, as a base rocks and pivots on them
 # How far a bump's slope lasts. Along the track it must soon cancel, since a bump has only so much height.
 BUMP_ALONG, BUMP_ACROSS = 0.2, 0.9  # m
 BUMP_TURN = 2.0  # rad, since turning on the spot also moves the wheels
@@ -79,6 +81,19 @@ class SlopeFilter:
         x, variances = self._x.tolist(), self._P.diagonal().tolist()
         self.slope, self._bump, self.mount_error = complex(*x[HILL]), complex(*x[BUMP]), complex(*x[MOUNT])
         self.doubt, self.mount_doubt = max(variances[HILL]) ** 0.5, max(variances[MOUNT]) ** 0.5
+
+    def heed(self, information: Array, evidence: Array) -> None:
+        """Correct this update's estimates by a likelihood of the mounting error that comes from elsewhere.
+
+        The state is left as it is, so the same likelihood may be given at every step and still counts once.
+        """
+        own = self._P[MOUNT, MOUNT]
+        loose = own + ROCKING * self.roughness.variance * np.eye(2)
+        joint = np.linalg.solve(np.eye(2) + loose @ information, loose)
+        change = joint @ (evidence - information @ self._x[MOUNT])
+        self.slope += complex(*self._P[HILL, MOUNT] @ np.linalg.solve(own, change))
+        self.mount_error += complex(*change)
+        self.mount_doubt = min(self.mount_doubt, joint.diagonal().max() ** 0.5)
 
     def summit(self, slope: complex) -> Summit:
         """The top of the fitted quadratic, were this the slope here."""

@@ -39,6 +39,7 @@ class Terrain:
         self.run = 0.0  # m
         self.lever = 0j  # the sum of the steps, each in the robot frame
         self._integral = 0.0  # m climbed, as the IMU reads it
+        self._closure = 0.0  # m of that which come from closing loops
         self._pose: Pose | None = None
         self._fix: Antenna | None = None
         self._sweep: Sweep | None = None
@@ -86,6 +87,7 @@ class Terrain:
         before, self.reading = self.reading * last.heading, slope_of(*inputs.ego.tilt())
         self.step = step = pose.position - last.position
         self.filter.update(pose, self.reading, abs(inputs.ego.wheels.push), dt)
+        self.filter.heed(self.map.overlaps.information, self.map.overlaps.evidence)
 
         rise = dot((before + self.reading * pose.heading) / 2, step)
         self._integral += rise
@@ -120,12 +122,13 @@ class Terrain:
         places, integrals, levers, *_ = self._trail.rows[:, :-OLD]
         for crumb in np.flatnonzero(np.abs(places - place) < 2 * CRUMB)[:1]:
             above = self._above(places[crumb], integrals[crumb].real, levers[crumb])
-            self._integral += CLOSING * float(above - dot(self.slope, places[crumb] - place))
+            change = CLOSING * float(above - dot(self.slope, places[crumb] - place))
+            self._integral, self._closure = self._integral + change, self._closure + change
 
     def _map(self, sweep: Sweep, pose: Pose) -> None:
         self.map.tread(pose.position, Station(self._integral, self.lever, self.run))
         back = sweep.pose.position - pose.position
         height = self._integral + dot(self.reading * pose.heading, back)
         lever = self.lever + back / pose.heading
-        doubt = abs(self.filter.mount_error) + self.filter.mount_doubt
-        self.map.take(sweep, Station(height, lever, self.run), doubt, self.inputs.parameters)
+        station, kalman = Station(height, lever, self.run, self._closure), self.filter
+        self.map.take(sweep, station, kalman.mount_error, kalman.mount_doubt, self.inputs.parameters)

@@ -73,7 +73,7 @@ def test_a_sighting_that_rays_have_passed_beneath_is_no_ground():
     sweep = scene.look()
     crown = replace(sweep, ground=np.vstack([sweep.ground, [[7.5, 0.5, 1.5]]]))
     for _ in range(2):
-        relief.take(crown, Station(0.0, 0j, 0.0), 0.0, scene.pipeline.inputs.parameters)
+        relief.take(crown, Station(0.0, 0j, 0.0), 0j, 0.0, scene.pipeline.inputs.parameters)
     ground = relief.ground(0j, 20.0, Station(0.0, 0j, 0.0), 0j, 0j)
     heights = ground.heights[np.isfinite(ground.heights)]
     assert relief.tiles.data["height"].max() == 1.5 and len(heights) > 50

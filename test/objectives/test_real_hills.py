@@ -8,7 +8,7 @@ import pytest
 
 from kr_nav.parameters import Parameters
 from kr_nav.sim.climb import LocalClimb
-from kr_nav.sim.scenario import Lidar, Scenario, Start, Terrain, Trees, Wall
+from kr_nav.sim.scenario import Base, Lidar, Noise, Scenario, Start, Terrain, Trees, Wall
 from kr_nav.sim.world import build_world
 
 SIDE = np.arange(-16, 16.1, 0.5)
@@ -171,3 +171,22 @@ def test_on_the_way_down_out_of_a_cup_it_does_not_turn_back_for_the_ground_that_
         run.step()
         assert run.simulator.now < 60
     assert np.abs(np.diff(run.simulator.score.places)).sum() < 16
+
+
+def test_on_bumps_the_ground_that_it_sees_keeps_its_heights_from_drifting():
+    scenario = replace(
+        BARE,
+        time_limit=45,
+        terrain=Terrain(height=2, hummocks=0.07, bumps=0.03),
+        trees=Trees(density=900, boulders=0),
+        robot=Base("skid_steer"),
+        noise=Noise(imu_mount=0.02),
+        lidar=Lidar(model="rings16", beams=360),
+        parameters=Parameters(max_linear_speed=1.0),
+    )
+    run = LocalClimb(build_world(scenario))
+    start, result = run.simulator.physics.position[2], run.run()
+    error = (
+        run.pipeline.controller.outing.objective.terrain.climbed - run.simulator.physics.position[2] + start
+    )
+    assert result.path_length_m > 12 and abs(error) < 0.08

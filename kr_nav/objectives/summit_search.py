@@ -79,6 +79,13 @@ class SummitSearch:
         doubts = 2 * self.terrain.filter.mount_doubt * np.abs(places - self._best.place)
         return self._deepest + np.minimum(doubts, LEEWAY * self._deepest)
 
+    def _is_too_deep(self, best: Spot) -> bool:
+        """On a way that the map has shown to lead higher, bumps and detours may take all of the leeway."""
+        terrain = self.terrain
+        fall = max(-dot(terrain.slope, unit(terrain.step)), 0.0)
+        allowed = (1 + LEEWAY) * self._deepest if self._has_seen else self._allowed(terrain.spot().place)
+        return bool(terrain.above(best) + fall * HALT > allowed)
+
     def consider(self, is_hilly: bool) -> bool:
         """Call on an apparent top. True once the search has ended there."""
         if self._top is None and not self.waypoint and not self._cross():
@@ -117,12 +124,11 @@ class SummitSearch:
             if not self.verdict:
                 self.waypoint = Waypoint(None, LOOKING, is_routed=True)
         elif waypoint and waypoint.place is None:
-            fall = max(-dot(terrain.slope, unit(terrain.step)), 0.0)
             if waypoint.is_over:
                 self._give_up(FENCED if waypoint.is_fenced else UNREACHED)
             elif self._is_hilly and terrain.run - top.station.run > self.parameters.max_search:
                 self._give_up(SPENT)
-            elif terrain.above(best) + fall * HALT > self._allowed(terrain.spot().place):
+            elif self._is_too_deep(best):
                 self._dips.append(terrain.spot().place + CELL * unit(terrain.step))
                 self.waypoint = Waypoint(best.place, TOO_DEEP)
         elif waypoint and not self.verdict:

@@ -80,7 +80,7 @@ class Hill:
         )
 
     def _has_sloped(self) -> bool:
-        """Has it met a slope, or gained a height, that neither bumps nor the mounting error explain?"""
+        """Has it met a slope, or a change of height, that neither bumps nor the mounting error explain?"""
         terrain, kalman = self.terrain, self.terrain.filter
         error, bumps = kalman.mount_error, kalman.roughness.slope
         # Kept raw, so that a later levelling can correct it.
@@ -90,5 +90,5 @@ class Hill:
         before = self._steepest if self._readings > 1 / SMOOTHING else self._smoothed
         self._steepest = max(before, self._smoothed, key=lambda slope: abs(slope - error))
         doubt = 2 * bumps + 3 * kalman.mount_doubt * abs(terrain.lever)
-        self._has_climbed |= terrain.climbed > LEAST_RISE + doubt or self._search.has_risen
+        self._has_climbed |= abs(terrain.climbed) > LEAST_RISE + doubt or self._search.has_risen
         return self._has_climbed or abs(self._steepest - error) > SLOPING + 5 * bumps

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scenes import Scene
 
+from kr_nav.objectives.hill import Hill
 from kr_nav.parameters import Parameters
 from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.scenario import Base, Lidar, Noise, Scenario, Start, Terrain, Trees, Wall
@@ -105,6 +107,19 @@ def test_higher_ground_that_it_saw_and_reached_is_a_hill_though_the_imu_cannot_t
     heights = mound(0.3, -6, 2) + mound(1.2, 5, 4)
     result, _, _ = climb(tmp_path, heights, (-7, 0.5), lidar, max_linear_speed=1.0)
     assert result.success and math.dist(result.end, (5, 0)) < 1
+
+
+@pytest.mark.parametrize(("fall", "is_flat"), [(0.0, True), (0.9, False)])
+def test_ground_that_it_has_gone_down_is_not_flat_though_bumps_hide_the_slope(fall, is_flat):
+    scene = Scene()
+    hill = Hill(scene.pipeline.inputs)
+    hill.terrain.filter.roughness.update = lambda *reading: (
+        None
+    )  # it stays as rough as it is first taken to be
+    for x in np.arange(0, 6, 0.05):
+        scene.look(at=complex(x), tilt=(0.0, math.atan(fall / 6)))
+        estimate = hill.estimate(0.1)
+    assert bool(estimate.no_gradient) == is_flat
 
 
 def test_a_wall_on_a_flat_field_is_visited_and_not_taken_for_a_hill():

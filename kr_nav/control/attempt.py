@@ -52,12 +52,13 @@ class Attempt:
         if cross_check.stuck:
             return Motion(State.BLOCKED, cross_check.stuck)
 
-        slope, gap = slope_of(*inputs.ego.tilt()) * pose.heading, guard.clearance()
+        slope, nearest = slope_of(*inputs.ego.tilt()) * pose.heading, guard.nearest()
+        gap = math.inf if nearest is None else abs(nearest) - parameters.robot_radius
         self._feel(observation, slope)
         back, leeway = self._back or (retreat, 0.0)
         arrival = self._turning_back if self._back else self._arrival
         command = observation.linear, observation.angular
-        is_cramped = self._walk.is_closing(observation.now, command, guard.nearest())
+        is_cramped = self._walk.is_closing(observation.now, command, nearest)
         if not (
             motion := self._room.steer(observation, is_cramped, gap, self._wayfinder.known.trail.rows[0])
         ):

@@ -46,7 +46,7 @@ class Observation:
     pose: Pose
     estimate: Estimate
     obstacles: Obstacles
-    returns: Array  # the latest scan's nearby returns, unfitted
+    returns: Array  # the latest scan's nearby returns, unfitted, and the edge of ground that it missed
     fence: Geofence
     linear: float  # the last command
     angular: float

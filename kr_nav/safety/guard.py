@@ -29,13 +29,13 @@ class Guard:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
         self.near = _NONE  # all that could stop the robot
-        self.thinned = _NONE  # the nearest believed return in each 10° of those
+        self.thinned = _NONE  # the nearest in each 10° of those that are believed, or of missed ground
         self._unproven = _NONE  # may slow it
         self._blindness = ""
         self._set_up = SetUpLimit(inputs)
         self.lean = 0j  # from the base to the top of the robot
         self.overhang = 0.0  # m by which it may lean besides
-        self._nearest: complex | None = None
+        self._nearest: complex | None = None  # of the returns
         self._seen: tuple[Sweep | None, float] = None, 0.0
 
     def refresh(self) -> None:
@@ -64,8 +64,12 @@ class Guard:
         if len(returns):
             lengths = np.abs(returns)
             self._nearest = sweep.pose.to_world(complex(returns[lengths.argmin()]))
-            if len(near := returns[lengths < reach]):
-                self.near, self.thinned = sweep.pose.to_world(near), sweep.pose.to_world(_thinned(near))
+        near, missed = returns[np.abs(returns) < reach], sweep.missed[np.abs(sweep.missed) < reach]
+        if len(near) or len(missed):
+            self.near, self.thinned = (
+                sweep.pose.to_world(near),
+                sweep.pose.to_world(_thinned(np.append(near, missed))),
+            )
         if len(unseen := sweep.unseen[np.abs(sweep.unseen) < reach]):
             self.near = np.append(self.near, sweep.pose.to_world(unseen))
         if len(sweep.unproven):
@@ -112,12 +116,16 @@ class Guard:
         return stopping.stopping_speed(run - stopping.MARGIN, parameters)
 
     def nearest(self) -> complex | None:
-        """From the robot to the nearest return."""
-        return None if self._nearest is None else self._nearest - self.inputs.ego.track.pose.position
+        """From the robot to the nearest return, or to ground close by that stayed unseen as it came near."""
+        places = self.thinned.tolist() + ([] if self._nearest is None else [self._nearest])
+        here = self.inputs.ego.track.pose.position
+        return min((place - here for place in places), key=abs, default=None)
 
     def clearance(self) -> float:
-        offset = self.nearest()
-        return math.inf if offset is None else abs(offset) - self.inputs.parameters.robot_radius
+        """The gap to the nearest return."""
+        if self._nearest is None:
+            return math.inf
+        return abs(self._nearest - self.inputs.ego.track.pose.position) - self.inputs.parameters.robot_radius
 
 
 def blindness(sweep: Sweep) -> str:

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from observations import observation
+from scenes import CloudScene
 from toy_robot import STEP, ToyRobot
 
 from kr_nav.control.controller import LAWS
@@ -12,6 +13,7 @@ from kr_nav.geometry import Pose
 from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
 from kr_nav.pipeline import Pipeline
+from kr_nav.safety.guard import Guard
 from kr_nav.safety.walking import WALKS, Walk
 
 PARAMETERS = Parameters(autostart=True)
@@ -129,6 +131,18 @@ def test_a_base_that_pivots_off_its_centre_drives_clear(monkeypatch):
         reasons.add(decision.reason.split(",")[0])
         assert robot.clearance > PARAMETERS.robot_radius
     assert any("room to turn" in reason for reason in reasons) and decision.state is State.NO_GRADIENT
+
+
+def test_ground_that_stayed_unseen_is_as_bad_to_walk_onto_as_a_trunk():
+    def without_a_strip(cloud):
+        return replace(cloud, points=cloud.points[np.abs(cloud.points[:, 1] - 1) > 0.5])
+
+    scene = CloudScene()
+    scene.drive(0j, 6 + 0j, change=without_a_strip)
+    guard = Guard(scene.pipeline.inputs)
+    guard.refresh()
+    assert guard.nearest() == pytest.approx(0.5j, abs=0.15)
+    assert guard.clearance() == np.inf
 
 
 def test_any_base_turns_slowly_on_the_spot_while_it_all_but_touches_something():

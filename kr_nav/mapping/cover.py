@@ -82,7 +82,7 @@ def _bar(raster: Array, centers: Array, radius: float, cover: Cover) -> None:
 
 def _of_cloud(sweep: Sweep) -> tuple[Array, Array]:
     """The worst of the four fine cells about each middle. It is drivable only if all of them are."""
-    places = lattice(sweep.pose.position, window.reach_of(sweep.cover), CELL)
+    places = lattice(sweep.pose.to_world(sweep.origin), window.reach_of(sweep.cover), CELL)
     fine = (sweep.pose.to_local(places) - sweep.cover_corner) / sweep.cover_axis / window.CELL
     rows, columns = (
         np.clip(np.rint(part).astype(int), 1, len(sweep.cover) - 1) for part in (fine.real, fine.imag)

@@ -138,7 +138,7 @@ def _as_mapped(sweep: Sweep, behind: Array, near: CloudMap, view: View) -> Sweep
         unseen=unseen,
         missed=unseen[footing.was_near.take(edge)],
         cover=near.cover(),
-        tilts=footing.tilts,
+        tilts=footing.tilts[::2, ::2],
         cover_corner=pose.to_local(window.corner),
         cover_axis=pose.heading.conjugate(),
     )

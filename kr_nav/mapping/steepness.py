@@ -48,9 +48,9 @@ class Steepness:
     def take(self, sweep: Sweep) -> None:
         if not sweep.tilts.size:
             return
-        places = lattice(sweep.pose.position, window.reach_of(sweep.tilts), CELL)
+        places = lattice(sweep.pose.to_world(sweep.origin), window.reach_of(sweep.cover), CELL)
         fine = (sweep.pose.to_local(places) - sweep.cover_corner) / sweep.cover_axis / window.CELL
-        tilts = sweep.tilts[fine.real.astype(int), fine.imag.astype(int)]
+        tilts = sweep.tilts[fine.real.astype(int) // 2, fine.imag.astype(int) // 2]
         cells = self.tiles.cells(places[tilts != NO_TILT])
         self.tiles.data["seen"][cells] = np.radians(tilts[tilts != NO_TILT])
 

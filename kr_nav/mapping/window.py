@@ -58,7 +58,7 @@ class Window:
 
 
 def reach_of(layer: Array) -> float:
-    """The metres from the robot that a layer covers, wherever in it the lidar is."""
+    """The metres from the lidar that a layer covers, wherever in it that is."""
     return (len(layer) / 2 - 2 * ADRIFT) * CELL
 
 

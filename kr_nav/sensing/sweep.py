@@ -82,7 +82,7 @@ class Sweep:
     cover: Array = field(default_factory=_no_table)
     cover_corner: complex = 0j
     cover_axis: complex = 1 + 0j
-    tilts: Array = field(default_factory=_no_table)  # of the ground in the same cells, in whole degrees
+    tilts: Array = field(default_factory=_no_table)  # whole degrees, of every second row and column of those
     #: For a cloud, the slopes of the lowest rays by range and sector; and the height from which they start.
     lowest_rays: Array = field(default_factory=_no_table)
     eye: float = 0.0

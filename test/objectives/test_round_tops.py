@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kr_nav.objectives.summit_search import LOOKING, ROUND
+from kr_nav.objectives.summit_search import LOOKING
 from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.scenario import Scenario, Start, Terrain, Trees
 from kr_nav.sim.world import build_world
@@ -11,14 +11,14 @@ from kr_nav.sim.world import build_world
 def first_word_on_the_top(terrain, start=None):
     scenario = Scenario(terrain=terrain, trees=Trees(density=0, boulders=0), start=start or Start(distance=8))
     climb, reasons = LocalClimb(build_world(scenario)), [""]
-    while LOOKING not in reasons[-1] and ROUND not in reasons[-1]:
+    while LOOKING not in reasons[-1] and "round" not in reasons[-1]:
         reasons.append(climb.step().reason)
         assert climb.simulator.now < 60
     return reasons[-1]
 
 
 def test_a_halt_to_level_the_imu_just_short_of_a_domes_top_starts_no_search():
-    assert ROUND in first_word_on_the_top(Terrain())
+    assert "round" in first_word_on_the_top(Terrain())
 
 
 def test_the_same_dome_is_searched_if_it_is_bumpy():

@@ -9,7 +9,7 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, dot
 from kr_nav.mapping.footing import HOLE, Footing
-from kr_nav.mapping.ground import RINGS, ROUGH, ROUGHER, SECTORS, Grid, beside
+from kr_nav.mapping.ground import RINGS, ROUGH, ROUGHER, SECTORS, Grid, beneath, beside
 from kr_nav.mapping.outlook import WAYS, Outlook, is_lit
 from kr_nav.mapping.returns import Returns
 from kr_nav.mapping.standing import BELIEVED, SWEEP, Standing
@@ -56,8 +56,10 @@ class CloudMap:
         cells = cells[cells >= SECTORS]
         places = lidar.to_world(returns.places(grid.lowest.take(cells)))
         known = self.surface.floor_at(places) - view.plane(places)
-        floor, slack = grid.floor.copy(), ROUGH + ROUGHER * grid.ranges.take(cells)
-        floor.put(cells, np.fmin(np.fmax(floor.take(cells), known - step / 2), known + slack))
+        floor, ranges = grid.floor.copy(), grid.ranges.take(cells)
+        supposed = np.where(ranges < self.outlook.blind, beneath(grid, cells), np.inf)
+        highest = np.where(np.isnan(known), supposed, known + ROUGH + ROUGHER * ranges)
+        floor.put(cells, np.minimum(np.fmax(floor.take(cells), known - step / 2), highest))
         is_ground = grid.is_ground.copy()
         is_ground[1:] &= grid.low[1:] < floor[1:] + step / 2
         self.view = replace(view, grid=replace(grid, floor=floor, is_ground=is_ground))

@@ -25,6 +25,7 @@ STOREY, STOREY_GROWTH = 0.15, 0.08  # m, and more a metre of range, above which 
 GAP = 0.09  # rad with no return, beneath one that is then taken to hang in the air
 STEEPER = 0.15  # slope beyond the tilt limit's that is still ground: the terrain model judges such
 RISE = 0.04  # slope at which unseen ground is supposed to leave the robot's plane
+THICK = 0.4  # m behind a return within which the next may lie on the same log
 HEADROOM = 0.1  # m kept clear above the robot
 
 _RING = np.arange(RINGS)[:, None]
@@ -112,6 +113,17 @@ def segment(returns: Returns, parameters: Parameters) -> Grid:
         floor,
         incline,
     )
+
+
+def beneath(grid: Grid, cells: Array) -> Array:
+    """The ground's height in cells with none seen before them, whose own returns may lie on a log.
+
+    It is on the line from the wheels to the ground behind, but no lower than the robot's plane, since a
+    crest is no log. It is inf if no ground is seen behind.
+    """
+    ranges, sectors = grid.ranges.take(cells), cells % SECTORS
+    behind = np.minimum(grid.after[rings_of(ranges + THICK), sectors], RINGS - 1), sectors
+    return np.asarray(ranges * np.maximum(grid.low[behind] / grid.ranges[behind], 0.0))
 
 
 def standing(returns: Returns, grid: Grid, parameters: Parameters) -> Array:

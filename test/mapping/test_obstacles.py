@@ -51,6 +51,13 @@ def test_only_what_is_between_a_step_and_the_robots_height_bars_the_way(
     assert is_barred(scene, 0.0) if is_in_the_way else not len(scene.obstacles)
 
 
+@pytest.mark.parametrize(("height", "distance"), [(0.2, 1.3), (0.22, 1.2), (0.25, 1.1)])
+def test_a_log_that_gives_the_first_return_at_the_start_is_no_ground(height, distance):
+    scene = CloudScene(logs=(Log((0.0, -1.0, 0.0, 1.0), height),))
+    scene.drive(-distance - height / 2 + 0j, -0.6 + 0j)
+    assert scene.gaps(-0.3j, 0j, 0.3j).max() < 0.2
+
+
 def test_step_height_says_what_is_driven_over():
     scene = CloudScene(parameters={"step_height": 0.3}, logs=(Log((0.0, -2.0, 0.0, 2.0), 0.2),))
     scene.drive(-2.6 + 0j, -1.4 + 0j)

@@ -13,7 +13,7 @@ from kr_nav.mapping.sampling import firsts
 from kr_nav.mapping.steepness import Steepness
 from kr_nav.perception.ellipses import Ellipses
 from kr_nav.routing.cost_to_go import Surroundings
-from kr_nav.routing.trail import Forecast, Trail
+from kr_nav.routing.trail import Forecast, Trail, are_within
 from kr_nav.routing.walls import Walls
 from kr_nav.safety.geofence import AT_FENCE
 from kr_nav.safety.limits import gentle_tilt
@@ -22,6 +22,7 @@ CRUMB = 0.25  # m between the places of the track
 SPACING, SCALLOP = 0.3, 0.03  # m between the discs of a far shape, and what they are widened by to make up
 THINNED = 0.07  # m within which the largest disc stands for all; far off, half the spacing
 RECALLED = 3.0  # m beyond which unseen ground is as it last was
+VIEWING, NOVEL = 2.5, 1.5  # m from unseen ground that clear the blind zone; m off its track for a new view
 TRUSTED = 25.0  # m within which the boundary needs no closer look; beyond, coarse cells may shut a lane
 KEPT = 120.0  # m from the robot, of such marks
 
@@ -57,6 +58,13 @@ class Recollection:
         apart = np.abs(local - local.real.clip(0.0, abs(offset)))
         centers, radii = _discs(observation, shapes[apart < shapes.a + 2 * observation.inflation], 0.0)
         return bool(Walls.between(centers, radii).cut(place, np.array([place + offset]))[0])
+
+    def views(self, goal: complex, since: int) -> Array:
+        """If there is unseen ground about a goal, the sides from which it has not looked since that crumb."""
+        if not (np.abs(self._unseen.center - goal) < VIEWING).any():
+            return np.zeros(0, complex)
+        sides = goal + VIEWING * np.exp(2j * np.pi * np.arange(16) / 16)
+        return sides[~are_within(NOVEL, sides, self.trail.rows[0, since:])]
 
     def surroundings(self, observation: Observation, since: int, refused: Array, last: Array) -> Surroundings:
         """It set out to get round at crumb `since`, and the law has `refused` to pass some places."""

@@ -193,7 +193,9 @@ class Wayfinder:
         out = estimate.to_minimum - fence.center
         if fence.radius and abs(out) > fence.radius - AT_FENCE:
             out *= (fence.radius - AT_FENCE) / abs(out)
-        return partial(wishes.place, place + fence.center + out, self._covered(observation), estimate.survey)
+        goal = place + fence.center + out
+        views = self.known.views(goal, past.since)
+        return partial(wishes.place, goal, self._covered(observation), views, estimate.survey)
 
     def _covered(self, observation: Observation) -> float:
         """How deep the minimum lies inside an inflated shape; negative if it is in none."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.routing.cost_to_go import Steps
+from kr_nav.routing.cost_to_go import UNCHECKED, Steps
 from kr_nav.routing.lattice import SIDE, Lattice
 from kr_nav.routing.trail import Forecast
 from kr_nav.routing.walls import Walls
@@ -48,9 +48,12 @@ def surveyed(
 
 
 def place(
-    goal: complex, covered: float, survey: Survey | None, lattice: Lattice, walls: Walls
+    goal: complex, covered: float, views: Array, survey: Survey | None, lattice: Lattice, walls: Walls
 ) -> Steps[tuple[Array, Array]]:
-    """`covered` is how deep it lies inside an inflated shape. One beyond the lattice is made for."""
+    """`covered` is how deep it lies inside an inflated shape. One beyond the lattice is made for.
+
+    With no way to it, any of the `views` will do, since a way may show from there.
+    """
     tolls, _ = yield from surveyed(survey, lattice, walls)
     offsets, distances = lattice.places - lattice.place, np.abs(lattice.places - goal)
     reach, offset = lattice.marks[-1] - 1e-6, goal - lattice.place
@@ -63,7 +66,9 @@ def place(
     near = near[~walls.near(goal, 1.5 * cell).cut(goal, lattice.places[near])]
     is_wanted = distances < (covered + BESIDE if covered > -lattice.cell else 0.0)
     is_wanted[near] = True
-    return tolls, np.where(is_wanted, np.minimum(WORSE * distances, WORSE * BESIDE + distances), np.inf)
+    ends = np.where(is_wanted, np.minimum(WORSE * distances, WORSE * BESIDE + distances), np.inf)
+    np.minimum.at(ends, lattice.nodes(views), UNCHECKED)
+    return tolls, ends
 
 
 def further_down(

@@ -9,7 +9,7 @@ from scenes import CloudScene, Scene
 from benchmarks.driving.hazards import CASES, spoilt
 from benchmarks.harness import trials
 from benchmarks.worlds import pitfalls
-from kr_nav.sim.scenario import Ditch, Lidar, Start, Terrain
+from kr_nav.sim.scenario import Ditch, Lidar, Log, Start, Terrain
 
 
 def climb(name, **changes):
@@ -26,6 +26,11 @@ def test_bumps_in_drizzle_make_no_obstacle():
 
 def test_a_trunk_that_is_too_near_to_see_at_the_start_is_known_by_its_shadow():
     assert trials.finish(climb("least_at_start", goal=(3.0, 0.0))).success
+
+
+def test_a_goal_in_the_shadow_of_a_log_is_looked_at_from_another_side():
+    log = Log((1.5, -1.2, 2.3, 1.2), 0.35)
+    assert trials.finish(spoilt(pitfalls.to_the_east(1, logs=(log,), goal=(2.9, 0.0)), None)).success
 
 
 def test_a_wedge_missing_ahead_makes_it_wait_and_say_so():

@@ -28,14 +28,15 @@ def fence(*corners):
     return np.concatenate([np.linspace(a, b, int(abs(b - a) / 0.1) + 2) for a, b in pairwise(corners)])
 
 
-def find(goal, posts=NONE, survey=None, wish=None, **changes):
+def find(goal, posts=NONE, survey=None, wish=None, views=(), **changes):
     """From the origin, having been beside every post."""
     trail, radii = np.zeros(1, complex), np.full(len(posts), RADIUS)
     gentle = Steepness(LIMIT).suspicions
     around = Surroundings(
         0j, 1, 0.3, posts, radii, gentle, NONE, trail, 0 * trail, posts, (0j, math.inf), NONE
     )
-    steps = cheapest_way(replace(around, **changes), wish or partial(wishes.place, goal, -math.inf, survey))
+    wish = wish or partial(wishes.place, goal, -math.inf, np.array(views, complex), survey)
+    steps = cheapest_way(replace(around, **changes), wish)
     while True:
         try:
             next(steps)
@@ -57,6 +58,12 @@ def test_in_the_open_the_way_is_straight_in_any_direction(goal):
 def test_a_goal_beyond_the_lattice_is_made_for():
     route = find(3000 + 0j).route
     assert route.places[-1].real > 100 and abs(route.places[-1].imag) < 5
+
+
+def test_a_view_of_the_goal_is_made_for_only_if_there_is_no_way_to_it():
+    ring = fence(3 + 1j, 5 + 1j, 5 - 1j, 3 - 1j, 3 + 1j)
+    assert find(4 + 0j, ring, views=[4 + 2.5j]).route.places[-1] == pytest.approx(4 + 2.5j, abs=0.3)
+    assert find(4 + 0j, ring[:25], views=[1j]).route.places[-1] == pytest.approx(4, abs=0.3)
 
 
 def test_it_leaves_a_cup_by_the_shorter_arm_and_the_cost_falls_all_the_way():

@@ -118,12 +118,11 @@ def segment(returns: Returns, parameters: Parameters) -> Grid:
 def beneath(grid: Grid, cells: Array) -> Array:
     """The ground's height in cells with none seen before them, whose own returns may lie on a log.
 
-    It is on the line from the wheels to the ground behind, but no lower than the robot's plane, since a
-    crest is no log. It is inf if no ground is seen behind.
+    It is on the line from the wheels to the ground behind, and is inf if none is seen there.
     """
     ranges, sectors = grid.ranges.take(cells), cells % SECTORS
     behind = np.minimum(grid.after[rings_of(ranges + THICK), sectors], RINGS - 1), sectors
-    return np.asarray(ranges * np.maximum(grid.low[behind] / grid.ranges[behind], 0.0))
+    return np.asarray(ranges * grid.low[behind] / grid.ranges[behind])
 
 
 def standing(returns: Returns, grid: Grid, parameters: Parameters) -> Array:

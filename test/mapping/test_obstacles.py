@@ -58,6 +58,14 @@ def test_a_log_that_gives_the_first_return_at_the_start_is_no_ground(height, dis
     assert scene.gaps(-0.3j, 0j, 0.3j).max() < 0.2
 
 
+@pytest.mark.parametrize(("height", "fall"), [(0.2, 0.08), (0.22, 0.12)])
+def test_nor_is_such_a_log_where_the_ground_falls_away_from_the_start(tmp_path, height, fall):
+    log = Log((0.0, -1.0, 0.0, 1.0), height)
+    scene = on_profile(tmp_path, lambda x: -fall * np.maximum(x + 1.5, 0), logs=(log,))
+    scene.drive(-1.7 - height / 2 + 0j, -0.6 + 0j)
+    assert scene.gaps(-0.3j, 0j, 0.3j).max() < 0.2
+
+
 def test_step_height_says_what_is_driven_over():
     scene = CloudScene(parameters={"step_height": 0.3}, logs=(Log((0.0, -2.0, 0.0, 2.0), 0.2),))
     scene.drive(-2.6 + 0j, -1.4 + 0j)

@@ -57,9 +57,10 @@ class CloudMap:
         places = lidar.to_world(returns.places(grid.lowest.take(cells)))
         known = self.surface.floor_at(places) - view.plane(places)
         floor, ranges = grid.floor.copy(), grid.ranges.take(cells)
-        is_doubted = (ranges < self.outlook.blind) & (self._start is not None)
-        supposed = np.where(is_doubted, beneath(grid, cells), np.inf)
-        highest = np.where(np.isnan(known), supposed, known + ROUGH + ROUGHER * ranges)
+        highest = np.where(np.isnan(known), np.inf, known + ROUGH + ROUGHER * ranges)
+        if self._start is not None:
+            is_doubted = np.isnan(known) & (ranges < self.outlook.blind)
+            highest[is_doubted] = beneath(grid, cells[is_doubted])
         floor.put(cells, np.minimum(np.fmax(floor.take(cells), known - step / 2), highest))
         is_ground = grid.is_ground.copy()
         is_ground[1:] &= grid.low[1:] < floor[1:] + step / 2

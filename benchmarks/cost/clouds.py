@@ -146,6 +146,7 @@ def long_run() -> None:
     simulator = Simulator(world := build_world(to_the_east(running.FIRST_SEED)))
     cloud = next(one for _ in range(9) for one in simulator.step() if isinstance(one, Cloud))
     pipeline, random = Pipeline(Inputs(replace(world.parameters, objective="hill"))), np.random.default_rng(0)
+    pipeline.take(Imu(0.0, quaternion(0.0, 0.0, 0.0)), 0.0)  # a first message is not believed alone
 
     def answer(now: float) -> None:
         level = quaternion(*random.normal(0, 1e-3, 2), 0.0)

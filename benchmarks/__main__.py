@@ -18,6 +18,7 @@ TABLES = (
     "hills knolls --robot skid_steer",
     "hills knolls gabilan hummocks chablais3 maunga_whau highest_point --lidar rings16",
     "mazes",
+    "thicket",
     "outings",
     "forests",
     "pose",

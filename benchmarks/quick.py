@@ -36,6 +36,7 @@ TABLES = (
     "hills knolls --robot skid_steer --runs 2 --time-limit 150",
     "peers boreas_black_spruce --laws kr_nav paper --runs 1",
     "mazes --runs 1",
+    "thicket plane --runs 1",
     "outings wood_rtk bare_standard pond_standard --runs 1",
     "drivers --runs 1",
     "barn --runs 3",

@@ -14,7 +14,7 @@ from benchmarks.harness import data
 from benchmarks.harness.shortest import shortest_way
 from benchmarks.worlds.cases import xy
 from benchmarks.worlds.terrains import EDGE
-from kr_nav.sim.scenario import Clutter, Start, Terrain, load_scenario
+from kr_nav.sim.scenario import Clutter, Scenario, Start, Terrain, load_scenario
 from kr_nav.sim.streams import stream
 from kr_nav.sim.world import World, build_world
 from kr_nav.sim.world.land import Land
@@ -61,11 +61,7 @@ GROUNDS = {
 def field_day(ground: str, lidar: str, seed: int) -> tuple[World, float]:
     """The world, and its shortest way up. Each lidar meets the same hill, start and weather."""
     random = np.random.default_rng([seed, list(GROUNDS).index(ground)])
-    scenario = replace(load_scenario(SHIPPED, seed=seed), terrain=GROUNDS[ground](random))
-    for key, bounds in STRENGTHS.items():
-        section, name = key.split(".")
-        drawn = replace(getattr(scenario, section), **{name: round(random.uniform(*bounds), 4)})
-        scenario = replace(scenario, **{section: drawn})
+    scenario = _drawn(GROUNDS[ground](random), random, seed)
     land, out = Land(scenario.terrain, stream(seed, "land")), random.uniform(*OUT)
     scenario = replace(scenario, time_limit=round(PATIENCE + PACE * out))
     for place in _starts(land, out, random):
@@ -78,6 +74,30 @@ def field_day(ground: str, lidar: str, seed: int) -> tuple[World, float]:
         world = build_world(replace(scenario, clutter=Clutter(lean=scenario.clutter.lean)))
         return world, shortest_way(world)
     return build_world(scenario), shortest
+
+
+def thicket(lidar: str, seed: int) -> World:
+    """A field day on a small hill, among so many stems that few places have room to turn."""
+    random = np.random.default_rng([seed, len(GROUNDS)])
+    scenario = _drawn(Terrain(random.uniform(2, 5), (25.0, 25.0), hummocks=0.07), random, seed)
+    scenario = replace(
+        scenario,
+        time_limit=90,
+        trees=replace(scenario.trees, density=6000),
+        start=replace(scenario.start, distance=13),
+        lidar=replace(scenario.lidar, model=lidar),
+        clutter=Clutter(lean=scenario.clutter.lean) if lidar == "plane" else scenario.clutter,
+    )
+    return build_world(scenario)
+
+
+def _drawn(terrain: Terrain, random: np.random.Generator, seed: int) -> Scenario:
+    scenario = replace(load_scenario(SHIPPED, seed=seed), terrain=terrain)
+    for key, bounds in STRENGTHS.items():
+        section, name = key.split(".")
+        drawn = replace(getattr(scenario, section), **{name: round(random.uniform(*bounds), 4)})
+        scenario = replace(scenario, **{section: drawn})
+    return scenario
 
 
 def _starts(land: Land, out: float, random: np.random.Generator) -> Iterator[complex]:

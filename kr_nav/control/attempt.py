@@ -46,8 +46,10 @@ class Attempt:
     ) -> Motion:
         """`retreat` is a place to go to before the minimum."""
         inputs, pose, parameters = self.inputs, observation.pose, observation.parameters
-        travelled = inputs.ego.wheels.travelled
-        if complaint := self._watchdog.complaint(pose.position, travelled, observation.now, parameters):
+        travelled, turning = inputs.ego.wheels.travelled, self._walk.slowest_turn
+        if complaint := self._watchdog.complaint(
+            pose.position, travelled, observation.now, parameters, turning
+        ):
             return self._barriers.named_in(Motion(State.BLOCKED, complaint), observation, inputs.sweep)
         if cross_check.stuck:
             return Motion(State.BLOCKED, cross_check.stuck)
@@ -57,12 +59,13 @@ class Attempt:
         self._feel(observation, slope)
         back, leeway = self._back or (retreat, 0.0)
         arrival = self._turning_back if self._back else self._arrival
-        command = observation.linear, observation.angular
-        is_cramped = self._walk.is_closing(observation.now, command, nearest)
-        if not (
-            motion := self._room.steer(observation, is_cramped, gap, self._wayfinder.known.trail.rows[0])
-        ):
-            motion = arrival.visit(back, observation) if back else arrival.steer(observation)
+        if self._room.is_under_way:
+            motion = self._room.steer(observation, gap)
+        else:
+            asked = replace(observation, is_cramped=True) if self._room.is_cramped else observation
+            motion = arrival.visit(back, asked) if back else arrival.steer(asked)
+            motion = replace(motion, linear=min(motion.linear, self._walk.speed_limit(gap)))
+            motion = self._room.vet(motion, observation, gap, self._wayfinder.known.trail.rows[0])
         motion = self._barriers.named_in(motion, observation, inputs.sweep)
 
         if complaint := tilt_fault(math.atan(abs(slope)), leeway, parameters):

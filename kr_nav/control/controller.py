@@ -173,6 +173,7 @@ class Controller:
         return self.inputs.gps.whereabouts(not self._locator.outage)
 
     def _steer(self, estimate: Estimate) -> Motion:
+        self._walk.follow(self._elapsed, self._command[0])
         observation = Observation(
             self.inputs.parameters,
             self._elapsed,
@@ -186,6 +187,7 @@ class Controller:
             self._guard.overhang,
             self._walk.farthest,
             room_to_turn(self._walk.farthest, estimate),
+            self._walk.slide,
         )
         return self._attempt.steer(observation, self._guard, self._cross_check, self.confines.retreat)
 

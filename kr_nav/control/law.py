@@ -54,6 +54,8 @@ class Observation:
     overhang: float = 0.0  # m by which it may lean besides, any way
     walk: float = 0.0  # m that a turn on the spot may carry it
     room: float = 0.0  # m of margin that is kept for that, except in a gap that the way must take
+    slide: complex = 0j  # m that a radian of such a turn is expected to carry it
+    is_cramped: bool = False  # it has found no room to turn the way that the law asks
 
     @property
     def inflation(self) -> float:

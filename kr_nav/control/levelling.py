@@ -57,7 +57,7 @@ class LevellingTurn:
         gap, away = _nearest(observation)
         self._gaps.append(gap)
         if self._is_walking(observation, gap := sum(self._gaps) / len(self._gaps)):
-            if gap < TOUCHING:
+            if gap < TOUCHING and observation.walk <= WALKED:  # a walk that the pose sees is shunted out of
                 return Motion(State.BLOCKED, WALKS)
             if len(self._asides) == MOST_ASIDE:
                 self.is_under_way = False

@@ -1,24 +1,29 @@
-"""A base that has walked up against something, by turning on the spot, drives clear before it turns again."""
+"""A base that walks makes no turn on the spot that would carry it up to something. It first drives clear."""
 
 from __future__ import annotations
 
 import cmath
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from kr_nav.arrays import Array
-from kr_nav.control.decision import Motion, State
+from kr_nav.control.decision import MOVING, Motion, State
 from kr_nav.control.law import Observation
+from kr_nav.control.shunt import SAFE, STEP, Room
+from kr_nav.control.tanner import tanner
 from kr_nav.objectives.estimate import Estimate
-from kr_nav.safety import stopping
-from kr_nav.safety.walking import TOUCHING, WALKS
+from kr_nav.safety.walking import FORESEEN, SLOWEST, TOUCHING, WALKED, WALKS
 
 SLIGHT, MOST_ROOM = 0.05, 0.15  # m of a walk that the usual margin covers; and the most that is added
-RUN, PATIENCE = 0.5, 15.0  # m that it drives clear, and s for that
+RUN, PATIENCE = 0.5, 15.0  # m that it backs, and s for a shunt besides the driving
+COASTING = 0.5  # s for which it is taken to drive on as it turns
 ASTERN = math.radians(60)  # within which its own track must lie, for it to back along that
-GRAZING, DOUBTED = 0.01, 1.0  # m of gap in which it dares not even turn away; s for which that may be noise
-TRIES, APART = 4, 1.5  # in one place, of so many m in radius
+ALIGNED = math.radians(15)  # with a run that has room to spare, for that to begin
+GRAZING, DOUBTED = 0.01, 1.0  # m of gap in which it dares not turn; s for which that may be noise
+TRIES, APART = 3, 1.5  # in one place, of so many m in radius
+TURNING, DRIVING = "turning to where it has room to turn", "driving on to where it has room to turn"
 
 
 def room_to_turn(walk: float, estimate: Estimate) -> float:
@@ -28,75 +33,83 @@ def room_to_turn(walk: float, estimate: Estimate) -> float:
 
 
 class MakingRoom:
-    """It drives on if it can, and else backs if it may. Failing both, it turns away until it can drive on."""
+    """It shunts forwards. If that is tight or needs a wide turn, it backs along its track where it may."""
 
     def __init__(self) -> None:
+        self.is_cramped = False  # shunts have not got it past here, so the law is to stall
         self._tries: list[complex] = []
         self._until = -math.inf
-        self._clear = 0.0  # when it last had a gap to turn in
+        self._moved = 0.0  # when it last could
         self._back: complex | None = None  # the place on its track that it backs to
-        self._turn = 0.0  # rad/s at which it is turning away
 
-    def steer(self, observation: Observation, is_cramped: bool, gap: float, trail: Array) -> Motion | None:
-        """None while it has room. `gap` is to the nearest return, and `trail` is its track, oldest first."""
-        pose, parameters = observation.pose, observation.parameters
-        if gap >= GRAZING or self._until == -math.inf:
-            self._clear = observation.now
-        if self._until == -math.inf:
-            if not is_cramped:
-                return None
-            if not self._set_out(observation, trail):
-                return Motion(State.BLOCKED, WALKS) if gap < TOUCHING else None
-        if observation.now > self._until:
-            return Motion(State.BLOCKED, WALKS)
-        if (left := RUN - abs(pose.position - self._tries[-1])) < 0:
+    @property
+    def is_under_way(self) -> bool:
+        return self._until > -math.inf
+
+    def vet(self, motion: Motion, observation: Observation, gap: float, trail: Array) -> Motion:
+        """The motion, unless it is a turn with too little room. `trail` is the track, oldest first."""
+        self.is_cramped, place = False, observation.pose.position
+        if motion.linear and _lacks_room(motion, observation):
+            motion = replace(motion, linear=0.0)
+        if motion.linear or not _lacks_room(motion, observation):
+            return motion
+        self._tries = [tried for tried in self._tries if abs(tried - place) < APART]
+        if len(self._tries) == TRIES:
+            self.is_cramped, self._tries = True, self._tries[-1:]
+            return Motion(State.ESCAPING, "looking for a way with room to turn")
+        self._tries.append(place)
+        self._moved, self._until = observation.now, observation.now + PATIENCE + RUN / _creep(observation)
+        self._back = _way_back(observation, trail)
+        return self.steer(observation, gap)
+
+    def steer(self, observation: Observation, gap: float) -> Motion:
+        """Call while it is under way. `gap` is to the nearest return."""
+        gone = abs(observation.pose.position - self._tries[-1])
+        if observation.now > self._until or gone > (APART if self._back is None else RUN):
             self._until = -math.inf
-            return None
         if self._back is not None:
-            speed = min(parameters.max_reverse_speed, _creep(observation))
-            error = cmath.phase((pose.position - self._back) / pose.heading)
-            return Motion(State.ESCAPING, "backing out along its own track", -speed, 2 * speed * error / RUN)
-        bearing = _bearing(observation)
-        turn = -math.copysign(parameters.max_angular_speed / 3, bearing)
-        if _free_run(observation) > min(left + RUN / 4, RUN / 2):
-            turn *= abs(bearing) < math.pi / 2
-            return Motion(
-                State.ESCAPING, "driving on to where it has room to turn", _creep(observation), turn
-            )
-        if observation.now - self._clear > DOUBTED:
-            return Motion(State.BLOCKED, WALKS)
-        self._turn = self._turn or turn
-        angular = self._turn * (gap >= GRAZING)
-        return Motion(State.ESCAPING, "turning away, as its turn slid it towards something", 0.0, angular)
-
-    def _set_out(self, observation: Observation, trail: Array) -> bool:
-        pose, parameters = observation.pose, observation.parameters
-        self._tries = [place for place in self._tries if abs(place - pose.position) < APART]
-        if len(self._tries) == TRIES or observation.fence.gap < 2 * RUN:
-            return False
-        self._tries.append(pose.position)
-        self._until, self._back = observation.now + PATIENCE + RUN / _creep(observation), None
-        self._turn = 0.0
-        behind = trail[np.abs(trail - pose.position) > 1.5 * RUN]
-        may_back = len(behind) and parameters.max_reverse_speed and _free_run(observation) < 1.5 * RUN
-        if may_back and abs(cmath.phase(-pose.to_local(behind[-1]))) < ASTERN:
-            self._back = complex(behind[-1])
-        return True
+            return _back_to(self._back, observation)
+        shunt = Room(observation).best_shunt()
+        if gap < GRAZING and shunt.turn and _slides_in(observation):
+            is_sure = observation.now - self._moved > DOUBTED
+            return Motion(State.BLOCKED, WALKS) if is_sure else Motion(State.ESCAPING, TURNING)
+        self._moved = observation.now
+        linear, angular = tanner(observation, observation.pose.heading * cmath.rect(1, shunt.turn), shunt.run)
+        if abs(shunt.turn) > ALIGNED * (shunt.least >= SAFE):
+            return Motion(State.ESCAPING, TURNING, 0.0, angular)
+        if gone > STEP and shunt.run == STEP:
+            self._until = -math.inf
+        return Motion(State.ESCAPING, DRIVING, min(linear, _creep(observation)), angular)
 
 
-def _bearing(observation: Observation) -> float:
-    """Of the nearest return, once the turn that is under way could have stopped."""
-    parameters, offsets = observation.parameters, observation.pose.to_local(observation.returns)
-    braking = parameters.reaction_time + abs(observation.angular) / (2 * parameters.max_angular_acceleration)
-    nearest = offsets[np.abs(offsets).argmin()] if len(offsets) else -1
-    return cmath.phase(nearest * cmath.rect(1.0, -observation.angular * braking))
+def _lacks_room(motion: Motion, observation: Observation) -> bool:
+    """Would the rest of this turn carry it up to something, from where its speed will have brought it?"""
+    if motion.state not in MOVING or abs(motion.angular) < SLOWEST or observation.walk <= WALKED:
+        return False
+    heading = observation.pose.heading
+    angle = abs(cmath.phase(motion.direction / heading)) if motion.direction else FORESEEN
+    gaps = Room(observation).after_turning(np.linspace(0.0, angle, 7)[1:], COASTING * motion.linear * heading)
+    return bool(gaps.min() < TOUCHING)
 
 
-def _free_run(observation: Observation) -> float:
-    pose = observation.pose
-    solid = np.append(observation.returns, pose.position + observation.offsets)
-    radii = np.append(np.zeros(len(observation.returns)), observation.obstacles.radii)
-    return stopping.straight_run(pose.to_local(solid), radii + observation.parameters.robot_radius)
+def _slides_in(observation: Observation) -> bool:
+    now, after = Room(observation).gaps(np.array([0, FORESEEN / 4 * observation.slide]))
+    return bool(after < now)
+
+
+def _way_back(observation: Observation, trail: Array) -> complex | None:
+    pose, shunt = observation.pose, Room(observation).best_shunt()
+    behind = trail[np.abs(trail - pose.position) > 1.5 * RUN]
+    is_easy = shunt.least >= SAFE and abs(shunt.turn) < ASTERN
+    if is_easy or not (len(behind) and observation.parameters.max_reverse_speed):
+        return None
+    return complex(behind[-1]) if abs(cmath.phase(-pose.to_local(behind[-1]))) < ASTERN else None
+
+
+def _back_to(place: complex, observation: Observation) -> Motion:
+    speed = min(observation.parameters.max_reverse_speed, _creep(observation))
+    error = cmath.phase((observation.pose.position - place) / observation.pose.heading)
+    return Motion(State.ESCAPING, "backing out along its own track", -speed, 2 * speed * error / RUN)
 
 
 def _creep(observation: Observation) -> float:

@@ -39,7 +39,7 @@ class Navigator:
         if at_fence and dot(observation.estimate.downhill, observation.fence.outward) > OUTWARD:
             return fenced(observation)
         is_stuck = self._progress.has_stopped(observation) and len(FreeSpace(observation, BESIDE).gaps) > 0
-        if direction and not is_stuck:
+        if direction and not (is_stuck or observation.is_cramped):
             return _follow(observation, direction, k)
         if at_fence:
             return fenced(observation)

@@ -15,7 +15,7 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose, dot, unit
 from kr_nav.localization.features import features_of
-from kr_nav.localization.filter import LAG, PLACE, POSE, SIZE, Filter, about, pair
+from kr_nav.localization.filter import LAG, PLACE, POSE, SIZE, WALK, Filter, about, pair
 from kr_nav.localization.floor import Floor
 from kr_nav.localization.gps_aiding import GpsAiding
 from kr_nav.localization.gps_heights import GpsHeights
@@ -66,6 +66,12 @@ class Estimator:
     def doubt(self) -> float:
         """The root mean square of the distance to where the robot truly is, in metres."""
         return math.sqrt(LEAST**2 + self.kalman.covariance[PLACE, PLACE].trace())
+
+    @property
+    def walk(self) -> float:
+        """The metres that a radian's turn slides the base down a slope of 1; 0 until that is beyond doubt."""
+        walk = float(self.kalman.state[WALK])
+        return walk if walk > 2 * math.sqrt(self.kalman.covariance[WALK, WALK]) else 0.0
 
     @property
     def lag(self) -> float:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 
-from kr_nav.geometry import Pose, dot
+from kr_nav.geometry import Pose, slope_of
 from kr_nav.inputs import Inputs
 from kr_nav.safety.stopping import CREEP
 
@@ -15,7 +15,7 @@ WALKS = "it slides towards something whenever it turns on the spot"
 WALKED, JITTERS = 0.04, 5  # m, and times the landmarks' jitter; less than either may be noise
 MOST, FADING = 0.4, 0.9998  # m of a walk that is believed; and the share of it remembered at each step
 TOUCHING = 0.035  # m; the gap from which it dares turn no further
-FORESEEN = 0.8  # rad more of a turn, over which a walk is taken to go on as it has
+FORESEEN = 0.8  # rad that a turn is taken to go on, if its end is not known; and that experience counts for
 SLOWEST = 0.3  # rad/s that it may always turn at
 ROOMY, CRAWL = 0.5, 0.3  # m of gap under which it slows; and the share of its top speed that it keeps
 
@@ -27,33 +27,35 @@ class Walk:
         self.inputs = inputs
         self._rest = 0.0  # when it will have braked from every speed sent
         self._pivot: Pose | None = None  # where it was then
-        self.farthest = 0.0  # m that a turn has lately carried it
+        self.farthest = 0.0  # m that a turn has lately carried it, or a quarter turn would have
+        self.slide = 0j  # m that a radian's turn is expected to carry it, in the track frame
 
     def start_again(self) -> None:
         """Count from here. How far this base may walk is still known."""
         self._pivot = None
 
-    def is_closing(self, now: float, command: tuple[float, float], offset: complex | None) -> bool:
-        """With no forward speed sent, is it being carried up to the nearest return, at `offset`?"""
+    def follow(self, now: float, linear: float) -> None:
+        """Call every step, with the last speed sent."""
         parameters, ego = self.inputs.parameters, self.inputs.ego
         pose, jitter = ego.track.pose, ego.estimator.lidar.jitter
-        linear, is_turning = command[0], abs(command[0]) < CREEP and abs(command[1]) >= SLOWEST
         if linear:
             braking = parameters.reaction_time + abs(linear) / parameters.max_linear_acceleration
             self._rest = max(self._rest, now + braking)
         if self._pivot is None or now < self._rest:
             self._pivot = pose
-        walked = pose.position - self._pivot.position
+        walked, turned = pose.position - self._pivot.position, abs(pose.yaw - self._pivot.yaw)
         has_walked = abs(walked) > max(WALKED, JITTERS * jitter)
-        self.farthest = max(self.farthest * FADING, min(abs(walked), MOST) * has_walked)
-        if offset is None:
-            return False
-        near = parameters.robot_radius + TOUCHING + WALKED
-        if not has_walked:  # a base that is known to walk does not wait to see it again
-            return self.farthest > WALKED and is_turning and abs(offset) < near
-        turned = abs(pose.yaw - self._pivot.yaw)
-        coming = walked * FORESEEN / max(turned, FORESEEN) * (turned > 0)
-        return dot(walked, walked + offset) > 0 and min(abs(offset), abs(offset - coming)) < near
+        # The pose has learnt how far this base slides downhill. Bumps add what only the turn itself shows.
+        self.slide = -ego.estimator.walk * slope_of(*ego.tilt()) * pose.heading
+        foretold = (abs(self.slide) + WALKED) * math.pi / 2 if ego.estimator.walk else 0.0
+        self.farthest = min(max(self.farthest * FADING, foretold, abs(walked) * has_walked), MOST)
+        if has_walked:
+            self.slide = (FORESEEN * self.slide + walked) / (FORESEEN + turned)
+
+    @property
+    def slowest_turn(self) -> float:
+        """The rad/s to which it may be held for long."""
+        return SLOWEST if self.farthest > WALKED else math.inf
 
     def speed_limit(self, gap: float) -> float:
         """A base that walks also overshoots its headings, which at speed would swing it across a gap."""

@@ -17,13 +17,14 @@ class Watchdog:
         self._still: tuple[complex, float] | None = None  # where and since when
         self._linger: tuple[complex, float] | None = None  # where, and the odometer then
 
-    def complaint(self, place: complex, travelled: float, now: float, parameters: Parameters) -> str:
-        """Why the robot should stop trying, or an empty string."""
+    def complaint(
+        self, place: complex, travelled: float, now: float, parameters: Parameters, turning: float = math.inf
+    ) -> str:
+        """Why the robot should stop trying, or an empty string. It may be held to `turning`, in rad/s."""
         if self._still is None or abs(place - self._still[0]) > STILL_RADIUS:
             self._still = place, now
-        manoeuvres = (
-            3 * math.pi / parameters.max_angular_speed + 4 * STILL_RADIUS / parameters.max_linear_speed
-        )
+        turning = min(turning, parameters.max_angular_speed)
+        manoeuvres = 3 * math.pi / turning + 4 * STILL_RADIUS / parameters.max_linear_speed
         if now - self._still[1] > max(STILL_TIME, SPARE * manoeuvres):
             return f"no headway for {now - self._still[1]:.0f} s: hemmed in, or the base ignores cmd_vel"
 

@@ -2,55 +2,58 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from observations import observation
 from scenes import CloudScene
 from toy_robot import STEP, ToyRobot
 
 from kr_nav.control.controller import LAWS
 from kr_nav.control.decision import FINAL, Motion, State
-from kr_nav.control.making_room import MakingRoom
+from kr_nav.control.making_room import TURNING
 from kr_nav.geometry import Pose
 from kr_nav.inputs import Inputs
 from kr_nav.parameters import Parameters
 from kr_nav.pipeline import Pipeline
 from kr_nav.safety.guard import Guard
 from kr_nav.safety.walking import WALKS, Walk
+from kr_nav.sim.climb import LocalClimb
+from kr_nav.sim.scenario import Base, Scenario, Start, Terrain
+from kr_nav.sim.world import build_world
 
 PARAMETERS = Parameters(autostart=True)
 
 
-def stops(places, speeds, gap, jitter=0.0):
-    """Does it, with a return `gap` east of its body's last place?"""
-    inputs, trunk = Inputs(PARAMETERS), places[-1] + PARAMETERS.robot_radius + gap
+def walk_after(places, speeds, jitter=0.0, turn=0.0):
+    inputs = Inputs(PARAMETERS)
     walk, inputs.ego.estimator.lidar.jitter = Walk(inputs), jitter
-    for index, (place, speed) in enumerate(zip(places, speeds)):
-        inputs.ego.track.pose = Pose(place)
-        if walk.is_closing(STEP * index, (speed, 0.0), trunk - place):
-            return True
-    return False
+    for index, (place, speed, yaw) in enumerate(zip(places, speeds, np.linspace(0, turn, len(places)))):
+        inputs.ego.track.pose = Pose(place, yaw)
+        walk.follow(STEP * index, speed)
+    return walk
 
 
-@pytest.mark.parametrize(
-    ("walked", "gap", "expected"),
-    [
-        (0.1, 0.03, True),
-        (0.05 + 0.1j, 0.03, True),
-        (0.1, 0.1, False),
-        (-0.1, 0.03, False),
-        (0.03, 0.02, False),
-    ],
-)
-def test_it_stops_only_for_a_walk_that_ends_against_something(walked, gap, expected):
-    assert stops(np.linspace(0j, walked, 20), [0.0] * 20, gap) == expected
+@pytest.mark.parametrize(("walked", "farthest"), [(0.1, 0.1), (-0.2j, 0.2), (0.03, 0.0), (3.0, 0.4)])
+def test_a_walk_is_believed_beyond_the_noise_and_within_reason(walked, farthest):
+    assert walk_after(np.linspace(0j, walked, 20), [0.0] * 20).farthest == pytest.approx(farthest)
+
+
+def test_the_rest_of_a_turn_is_expected_to_slide_as_it_has_so_far():
+    assert walk_after(np.linspace(0, 0.3j, 40), [0.0] * 40, turn=3.0).slide == pytest.approx(0.1j, abs=0.025)
 
 
 def test_landmarks_that_sway_like_grass_show_no_walk():
-    assert not stops(np.linspace(0j, 0.1, 20), [0.0] * 20, 0.03, jitter=0.04)
+    assert not walk_after(np.linspace(0j, 0.1, 20), [0.0] * 20, jitter=0.04).farthest
 
 
 def test_braking_from_a_sudden_stop_is_no_walk():
     true_speeds = np.clip(0.8 - STEP * np.arange(30), 0, 0.5)
-    assert not stops(np.cumsum(true_speeds) * STEP + 0j, [0.5] + [0.0] * 29, 0.02)
+    assert not walk_after(np.cumsum(true_speeds) * STEP + 0j, [0.5] + [0.0] * 29).farthest
+
+
+@pytest.mark.parametrize(("base", "walks"), [("skid_steer", True), ("drum", False)])
+def test_the_pose_shows_in_the_first_seconds_whether_a_base_slides_downhill(base, walks):
+    scenario = Scenario(seed=1, terrain=Terrain(height=6.0), robot=Base(base), time_limit=8)
+    climb = LocalClimb(build_world(replace(scenario, start=Start((-18.0, 0.0), heading=2.0))))
+    climb.run()
+    assert (climb.pipeline.inputs.ego.estimator.walk > 0.1) == walks
 
 
 def slide(robot, way, until, **parameters):
@@ -103,7 +106,7 @@ def test_facing_the_trunk_it_backs_along_its_track_only_if_it_may(monkeypatch, s
 def test_a_base_that_slides_at_a_trunk_ahead_turns_the_short_way_past_it_and_drives_clear():
     robot = ToyRobot(-6 + 0j, 2.6, np.append(LANDMARKS, -6 + 0.56j * np.exp(-0.3j)))
     decisions = slide(robot, 0.45j * np.exp(-0.3j), 16)
-    assert any("turning away" in decision.reason for decision in decisions)
+    assert any(decision.reason.startswith(TURNING) for decision in decisions)
     assert robot.place.real > -4
 
 
@@ -165,12 +168,3 @@ def test_a_base_that_has_walked_turns_slowly_enough_to_stop_within_the_gap():
     speed = walk.turn_limit(0.135, 0.0)
     angle = speed * PARAMETERS.reaction_time + speed**2 / (2 * PARAMETERS.max_angular_acceleration)
     assert 0.2 * angle == pytest.approx(0.1)
-
-
-@pytest.mark.parametrize(("lasts", "state"), [(0.3, State.ESCAPING), (1.5, State.BLOCKED)])
-def test_a_return_that_all_but_touches_ends_the_run_only_if_it_lasts(lasts, state):
-    room, trail = MakingRoom(), np.zeros(1, complex)
-    facing = replace(observation(), returns=np.array([0.29 + 0j]))
-    assert room.steer(facing, True, 0.04, trail).angular
-    motion = room.steer(replace(facing, now=lasts), True, 0.005, trail)
-    assert (motion.state, motion.linear, motion.angular) == (state, 0, 0)

@@ -194,7 +194,8 @@ class SummitSearch:
             self._conclude(ROUND if self._round else SURE)
 
     def _give_up(self, why: str) -> None:
-        remark = f", but in doubt: higher ground may lie beyond {self._searched:.0f} m, and {why}"
+        where = f"beyond {self._searched:.0f} m" if self._searched >= 1 else "close by"
+        remark = f", but in doubt: higher ground may lie {where}, and {why}"
         unreached = ""
         if self._has_seen and why != SPENT:
             unreached = f"higher ground is in sight, but {why}"

@@ -43,6 +43,7 @@ class Obstruction:
     least: float = math.inf  # of f0 since, so that no place where it has been is wanted again
     refused: list[complex] = field(default_factory=list)  # gaps that the map has open, and the law does not
     is_retried: bool = False
+    met_band: complex | None = None  # where steep ground first turned it from the slope
 
 
 class Wayfinder:
@@ -130,6 +131,8 @@ class Wayfinder:
         detour, past, place = self._detour, self._obstruction, observation.pose.position
         assert detour is not None and past is not None
         past.least = min(past.least, observation.estimate.level)
+        if past.met_band is None and self.known.met_steep >= past.since and not self._errand:
+            past.met_band = None if observation.estimate.is_placed else place
         detour.work(observation, partial(self._search, tight))
         self._best = self._best if detour.is_wanted or self._errand else place
         if complaint := self._too_far(observation):
@@ -180,7 +183,7 @@ class Wayfinder:
         assert past is not None
         last: Array = route.places if route else np.zeros(0, complex)
         around = self.known.surroundings(observation, past.since, np.array(past.refused, complex), last)
-        return cheapest_way(around, self._wish(observation, past))
+        return cheapest_way(replace(around, met_band=past.met_band), self._wish(observation, past))
 
     def _wish(self, observation: Observation, past: Obstruction) -> Wish:
         estimate, fence, place = observation.estimate, observation.fence, observation.pose.position

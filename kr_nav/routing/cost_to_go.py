@@ -25,6 +25,7 @@ CHECKED = 1.5  # m from which a wall is believed
 UNCHECKED = 200.0  # the cost of hoping that it is not there
 STEEP_TOLL = 100.0  # for a metre, each time that the ground has been suspected of being too steep
 LOYALTY, TURNING = 0.85, 0.3  # share of its cost that the last way has, against dithering; m for each rad
+ONWARD = 1.5  # m more that a steep band is expected to run on, for each metre from where it was met
 PULLED = 15.0  # m of the way within which the lattice's corners are cut
 
 T = TypeVar("T")
@@ -50,6 +51,7 @@ class Surroundings:
     fence: tuple[complex, float]  # the centre and the radius, which may be inf
     last: Array  # the way that it is on
     walk: float = 0.0  # m of room that it needs besides, to turn
+    met_band: complex | None = None  # where it first met the steep ground that it is feeling its way along
 
 
 class Finding(NamedTuple):
@@ -83,7 +85,9 @@ def cheapest_way(around: Surroundings, wish: Wish) -> Steps[Finding]:
     costs, before = spread(weights, neighbours)
     yield
     totals = costs + ends
-    if totals[end := int(totals.argmin())] == np.inf:
+    # The longer a band has run on one side, the likelier it is that the pass lies on the other.
+    onward = 0.0 if around.met_band is None else ONWARD * np.abs(lattice.places - around.met_band)
+    if totals[end := int((totals + onward).argmin())] == np.inf:
         return Finding(None, is_fenced=bool((depths[costs < np.inf] < CHECKED).any()))
     # Where better ground lies beyond the geofence, the way ends at that, as it does up a slope.
     beyond = np.where((depths < 0) & (ends < ends[end]), ends + np.abs(lattice.places - around.place), np.inf)

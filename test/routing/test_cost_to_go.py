@@ -192,3 +192,16 @@ def test_better_ground_beyond_the_geofence_leads_to_the_fence_and_not_along_it()
 
     assert search(ends, fence=(0j, 6.0)).route.places[-1] == pytest.approx(6, abs=1)
     assert search(ends, fence=(-5 + 0j, 6.0)).is_fenced
+
+
+@pytest.mark.parametrize(("felt", "turns_back"), [(15.0, False), (40.0, True)])
+def test_far_along_a_steep_band_it_goes_back_to_try_the_other_side(felt, turns_back):
+    """It met the band so far to the west, and felt 5 m of it beyond that before it came east."""
+
+    def past_an_end(lattice, walls):
+        yield
+        is_wanted = (lattice.places.real > 3) | (lattice.places.real < -felt - 5 - 3)
+        return np.ones(len(is_wanted)), np.where(is_wanted, 0.0, np.inf)
+
+    route = find(0j, wish=past_an_end, met_band=complex(-felt)).route
+    assert (route.places[-1].real < 0) == turns_back

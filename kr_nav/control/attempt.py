@@ -58,15 +58,7 @@ class Attempt:
         gap = math.inf if nearest is None else abs(nearest) - parameters.robot_radius
         self._feel(observation, slope)
         back, leeway = self._back or (retreat, 0.0)
-        arrival = self._turning_back if self._back else self._arrival
-        if self._room.is_under_way:
-            motion = self._room.steer(observation, gap)
-        else:
-            asked = replace(observation, is_cramped=True) if self._room.is_cramped else observation
-            motion = arrival.visit(back, asked) if back else arrival.steer(asked)
-            motion = replace(motion, linear=min(motion.linear, self._walk.speed_limit(gap)))
-            motion = self._room.vet(motion, observation, gap, self._wayfinder.known.trail.rows[0])
-        motion = self._barriers.named_in(motion, observation, inputs.sweep)
+        motion = self._barriers.named_in(self._lead(observation, back, gap), observation, inputs.sweep)
 
         if complaint := tilt_fault(math.atan(abs(slope)), leeway, parameters):
             return Motion(State.BLOCKED, complaint)
@@ -77,6 +69,16 @@ class Attempt:
         linear = min(motion.linear, tilt_speed(slope / pose.heading, parameters), self._walk.speed_limit(gap))
         most = self._walk.turn_limit(gap, linear)
         return replace(motion, linear=linear, angular=min(max(motion.angular, -most), most))
+
+    def _lead(self, observation: Observation, back: Waypoint | None, gap: float) -> Motion:
+        """A shunt that is under way; else the way back or on, where that has room to turn."""
+        if self._room.is_under_way:
+            return self._room.steer(observation, gap)
+        arrival = self._turning_back if self._back else self._arrival
+        asked = replace(observation, is_cramped=True) if self._room.is_cramped else observation
+        motion = arrival.visit(back, asked) if back else arrival.steer(asked)
+        motion = replace(motion, linear=min(motion.linear, self._walk.speed_limit(gap)))
+        return self._room.vet(motion, observation, gap, self._wayfinder.known.trail.rows[0])
 
     def _feel(self, observation: Observation, slope: complex) -> None:
         """Note the ground underfoot. Near the tilt limit mark what lies ahead, and past it turn back."""

@@ -98,12 +98,13 @@ def _slides_in(observation: Observation) -> bool:
 
 
 def _way_back(observation: Observation, trail: Array) -> complex | None:
-    pose, shunt = observation.pose, Room(observation).best_shunt()
+    pose = observation.pose
     behind = trail[np.abs(trail - pose.position) > 1.5 * RUN]
-    is_easy = shunt.least >= SAFE and abs(shunt.turn) < ASTERN
-    if is_easy or not (len(behind) and observation.parameters.max_reverse_speed):
+    if not (len(behind) and observation.parameters.max_reverse_speed):
         return None
-    return complex(behind[-1]) if abs(cmath.phase(-pose.to_local(behind[-1]))) < ASTERN else None
+    shunt, is_astern = Room(observation).best_shunt(), abs(cmath.phase(-pose.to_local(behind[-1]))) < ASTERN
+    is_easy = shunt.least >= SAFE and abs(shunt.turn) < ASTERN
+    return complex(behind[-1]) if is_astern and not is_easy else None
 
 
 def _back_to(place: complex, observation: Observation) -> Motion:

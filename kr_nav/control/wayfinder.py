@@ -131,8 +131,9 @@ class Wayfinder:
         detour, past, place = self._detour, self._obstruction, observation.pose.position
         assert detour is not None and past is not None
         past.least = min(past.least, observation.estimate.level)
-        if past.met_band is None and self.known.met_steep >= past.since and not self._errand:
-            past.met_band = None if observation.estimate.is_placed else place
+        is_led_by_slope = not (self._errand or observation.estimate.is_placed)
+        if is_led_by_slope and past.met_band is None and self.known.met_steep >= past.since:
+            past.met_band = place
         detour.work(observation, partial(self._search, tight))
         self._best = self._best if detour.is_wanted or self._errand else place
         if complaint := self._too_far(observation):

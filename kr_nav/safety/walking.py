@@ -14,7 +14,7 @@ from kr_nav.safety.stopping import CREEP
 WALKS = "it slides towards something whenever it turns on the spot"
 WALKED, JITTERS = 0.04, 5  # m, and times the landmarks' jitter; less than either may be noise
 MOST, FADING = 0.4, 0.9998  # m of a walk that is believed; and the share of it remembered at each step
-TOUCHING = 0.035  # m; the gap from which it dares turn no further
+TOUCHING = 0.035  # m; the least gap that a turn is planned to leave
 FORESEEN = 0.8  # rad that a turn is taken to go on, if its end is not known; and that experience counts for
 SLOWEST = 0.3  # rad/s that it may always turn at
 ROOMY, CRAWL = 0.5, 0.3  # m of gap under which it slows; and the share of its top speed that it keeps

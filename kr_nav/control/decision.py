@@ -35,6 +35,7 @@ class Motion:
     direction: complex = 0j  # the unit vector steered for, in the track frame
     k: float = math.nan
     is_stalled: bool = False  # no direction that descends f0 gets anywhere
+    turn: float = 0.0  # rad still to come of a turn on the spot that steers for no direction, if known
 
 
 @dataclass(frozen=True)

@@ -64,10 +64,11 @@ class LevellingTurn:
                 return None
             self._asides.append(Waypoint(pose.position + ASIDE * away, "moving to where it has room to turn"))
             return self.steer(observation, is_there)
-        self.is_under_way = abs(pose.yaw - self._yaw) < math.tau - OVERRUN
+        left = math.tau - abs(pose.yaw - self._yaw)
+        self.is_under_way = left > OVERRUN
         speed = min(observation.parameters.max_angular_speed, SPEED)
         return (
-            Motion(State.DRIVING, "turning once to level the IMU", angular=speed)
+            Motion(State.DRIVING, "turning once to level the IMU", angular=speed, turn=left)
             if self.is_under_way
             else None
         )

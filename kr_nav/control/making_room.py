@@ -87,7 +87,9 @@ def _lacks_room(motion: Motion, observation: Observation) -> bool:
     if motion.state not in MOVING or abs(motion.angular) < SLOWEST or observation.walk <= WALKED:
         return False
     heading = observation.pose.heading
-    angle = abs(cmath.phase(motion.direction / heading)) if motion.direction else FORESEEN
+    angle = min(motion.turn or FORESEEN, math.pi)  # a shunt finds room for a half turn
+    if motion.direction:
+        angle = abs(cmath.phase(motion.direction / heading))
     gaps = Room(observation).after_turning(np.linspace(0.0, angle, 7)[1:], COASTING * motion.linear * heading)
     return bool(gaps.min() < TOUCHING)
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from observations import observation
 
 from kr_nav.control.decision import Motion, State
+from kr_nav.control.levelling import LevellingTurn
 from kr_nav.control.making_room import DRIVING, TRIES, MakingRoom
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.shunt import Room
@@ -86,3 +87,9 @@ def test_a_slow_whole_turn_is_no_lack_of_headway(turning, complains):
     watchdog = Watchdog()
     watchdog.complaint(0j, 0.0, 0.0, Parameters(), turning)
     assert bool(watchdog.complaint(0j, 0.0, math.tau / 0.3, Parameters(), turning)) == complains
+
+
+def test_the_levelling_turn_begins_only_where_there_is_room_for_much_of_it():
+    scene = among([-1j * (RADIUS + 0.25)])
+    turn = LevellingTurn().steer(scene, is_there=True)
+    assert turn.angular and MakingRoom().vet(turn, scene, 0.25, TRAIL).reason == DRIVING

@@ -25,6 +25,8 @@ def optimists_way(world: World, reach: float) -> float:
         rows, columns = np.rint([offsets.real, offsets.imag]).astype(int)
         first = np.arange(len(rows)), is_wall[rows, columns].argmax(axis=1)
         is_seen[rows[first], columns[first]] |= is_wall[rows[first], columns[first]]
+        # Rays miss a wall that is edge on or round a corner, and it must not stride through one.
+        is_seen |= is_wall & (np.abs(grid - place) < STRIDE + 2 * CLEAR)
         is_free = is_inside & (ndimage.distance_transform_edt(~is_seen) * CELL > CLEAR)
         points = grid[is_free]
         node, goal = (int(np.abs(points - end).argmin()) for end in (place, world.goal))

@@ -17,7 +17,7 @@ from subprocess import Popen
 import numpy as np
 
 from benchmarks.harness import running
-from benchmarks.worlds import cases
+from benchmarks.worlds import cases, tours
 from kr_nav.launching.isolation import confined
 from kr_nav.sim.robot import FRAME, MOTION_RATE
 from kr_nav.sim.scenario import Noise, Scenario, Terrain
@@ -55,6 +55,7 @@ def level_stand(name: str, seed: int) -> Scenario:
 CASES = {
     **{name: (partial(level_stand, name), 20) for name in ("boreas_aspen", "boreas_black_spruce")},
     "barn": (cases.barn, 50),
+    "mazes": (tours.through_a_maze, 10),
 }
 
 

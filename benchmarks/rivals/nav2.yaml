@@ -142,6 +142,6 @@ global_costmap:
           clearing: true
           inf_is_valid: true
           max_obstacle_height: 2.0
-          obstacle_max_range: 6.0
-          raytrace_max_range: 7.0
+          obstacle_max_range: $sight
+          raytrace_max_range: $clearing
       inflation: {plugin: "nav2_costmap_2d::InflationLayer", inflation_radius: 0.6, cost_scaling_factor: 8.0}

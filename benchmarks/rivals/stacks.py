@@ -37,6 +37,7 @@ COMPONENTS = {
     "lifecycle_manager": ("nav2_lifecycle_manager", "nav2_lifecycle_manager::LifecycleManager"),
 }
 BEYOND = 3.0  # m that the planner's window reaches past the goal
+SIGHT = 6.0  # m within which it marks obstacles, where there are no walls
 ENDINGS = {GoalStatus.STATUS_SUCCEEDED: "arrived", GoalStatus.STATUS_ABORTED: "aborted"}
 
 
@@ -71,9 +72,8 @@ def nav2(template: Path, world: World, node: Node, log: IO[str]) -> Iterator[Sta
         for goal in message.status_list:
             stack.state, stack.is_done = ENDINGS.get(goal.status, "driving"), goal.status in ENDINGS
 
-    window = 2 * math.ceil(abs(world.goal - world.start.position) + BEYOND)
     file = Path(log.name).with_suffix(".yaml")
-    file.write_text(Template(template.read_text()).substitute(asdict(world.parameters), window=window))
+    file.write_text(Template(template.read_text()).substitute(asdict(world.parameters), **_horizons(world)))
     program = Path(
         get_package_prefix("rclcpp_components"), "lib/rclcpp_components/component_container_isolated"
     )
@@ -89,6 +89,15 @@ def nav2(template: Path, world: World, node: Node, log: IO[str]) -> Iterator[Sta
         yield stack
     finally:
         stack.nodes.stop()
+
+
+def _horizons(world: World) -> dict[str, float]:
+    """Among walls, its rolling window must keep them all, and it must see about as far as kr_nav."""
+    walls = [complex(*wall.ends[:2]) for wall in world.scenario.walls]
+    places = [world.start.position, world.goal, *walls]
+    span = max(abs(one - other) for one in places for other in places)
+    sight = world.parameters.detection_range - 1.0 if walls else SIGHT
+    return {"window": 2 * math.ceil(span + BEYOND), "sight": sight, "clearing": sight + 1.0}
 
 
 def _bring_up(node: Node, stack: Stack) -> Iterator[None]:

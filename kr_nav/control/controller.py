@@ -115,8 +115,7 @@ class Controller:
         self._now, self._elapsed = now, self._elapsed + dt
         self._take_orders(dt)
         self._guard.refresh()
-        if inputs.sweep is not None and inputs.frames.odometry:
-            self.cover.take(inputs.sweep)
+        self._map()
         self._cross_check.update(*self._command, dt)
         objective = self.outing.objective
         of_objective, others = hindrances(
@@ -146,6 +145,12 @@ class Controller:
         guarded = self._obey(motion, dt)
         self._sent.append(max(self._command[0], 0.0))
         return self._report(motion, estimate, guarded)
+
+    def _map(self) -> None:
+        inputs = self.inputs
+        if inputs.sweep is not None and inputs.frames.odometry:
+            self.cover.take(inputs.sweep, inputs.ego.estimator.floor.is_underfoot)
+            self.wayfinder.known.far_walls = self.cover.far_walls.places
 
     def _take_orders(self, dt: float) -> None:
         """From a new goal, the battery, or `return_home`."""

@@ -1,4 +1,4 @@
-"""What the way-finder knows besides A_c(t): the robot's track, and the steep and unseen ground along it."""
+"""What the way-finder knows besides A_c(t): its track, the steep and unseen ground by that, and far walls."""
 
 from __future__ import annotations
 
@@ -32,6 +32,7 @@ class Recollection:
         self.steepness, self.met_steep = steepness, -1  # and the crumb at which it last met steep ground
         self.trail = Trail(CRUMB, 4)  # f0's level and gradient, whether it is cut, and the tilt
         self.shapes = Ellipses.of()  # all of A_c(t), and the boundary, in the track frame
+        self.far_walls = np.zeros(0, complex)  # places beyond A_c(t)
         self._unseen = Ellipses.of()
 
     def follow(self, observation: Observation, tilt: float) -> None:
@@ -70,13 +71,14 @@ class Recollection:
         """It set out to get round at crumb `since`, and the law has `refused` to pass some places."""
         pose, fence, (trail, _, _, is_cut, _) = observation.pose, observation.fence, self.trail.rows
         centers, radii = _discs(observation, Ellipses.join(self.shapes, self._unseen), SCALLOP)
+        points = np.append(refused, self.far_walls)
         edge = self.shapes.center[self.shapes.id == BOUNDARY_ID]
         return Surroundings(
             pose.position,
             pose.heading,
             observation.inflation,
-            np.append(centers, refused),
-            np.append(radii, np.full(len(refused), observation.inflation)),
+            np.append(centers, points),
+            np.append(radii, np.full(len(points), observation.inflation)),
             self.steepness.suspicions,
             self._trodden(pose.position, observation.parameters.max_tilt),
             trail,

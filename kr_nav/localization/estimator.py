@@ -47,7 +47,7 @@ class Estimator:
         self.lidar, self.gps = LidarOdometry(self.kalman), GpsAiding(self.kalman)
         self.heights = GpsHeights()
         self.has_landmarks = False  # enough of them to show how far it drives
-        self._floor = Floor()
+        self.floor = Floor()
         self._frame = Pose()  # of the track, in the start frame
         self._swept, self.swept_pose = -math.inf, Pose()  # of the last sweep that was tried on the landmarks
         self._is_cruising = False
@@ -118,7 +118,7 @@ class Estimator:
         before, after = (self.track.at(time + moment)[0] for moment in (-INTERVAL, INTERVAL))
         way = (after.position - before.position) * self._frame.heading
         twist = np.array([way.real, way.imag, after.yaw - before.yaw]) / (2 * INTERVAL)
-        seen = features_of(sweep, parameters.range_noise, self._floor.reach(sweep, is_levelled))
+        seen = features_of(sweep, parameters.range_noise, self.floor.reach(sweep, is_levelled))
         self.has_landmarks = self.lidar.take(seen, self.pose, behind, twist)
         sweep = replace(sweep, pose=self.track.pose @ behind)
         self._swept, self.swept_pose = time, sweep.pose

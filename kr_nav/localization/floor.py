@@ -19,6 +19,7 @@ class Floor:
         self._slopes: tuple[complex, complex] | None = None  # in the robot frame: present and usual
         self._place, self._steepest = 0j, 0.0  # and the slope, fading over the way since
         self._way, self._mean, self._variance = 0.0, 0j, 0.0  # m, up to LONG; and of the slope over that
+        self.is_underfoot = False
 
     def reach(self, sweep: Sweep, is_levelled: bool) -> float:
         """Metres within which a long return cannot be the ground."""
@@ -33,7 +34,7 @@ class Floor:
             self._variance += share * (abs(present - self._mean) ** 2 - self._variance)
         is_mounting = self._steepest < MOUNTING and abs(present - usual) < STEADY
         is_floor = (self._steepest < LEVEL or is_mounting) and abs(sweep.slope - present) < LEVEL
-        is_floor &= is_levelled and self._variance < STEADY**2
-        if is_floor or len(sweep.sighted):  # a cloud's ground is already gone
+        self.is_underfoot = is_floor and is_levelled and self._variance < STEADY**2
+        if self.is_underfoot or len(sweep.sighted):  # a cloud's ground is already gone
             return math.inf
         return TRUSTED

@@ -10,6 +10,7 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose
 from kr_nav.mapping import window
+from kr_nav.mapping.far_walls import FarWalls
 from kr_nav.mapping.returns import BEARINGS, bearings_of
 from kr_nav.mapping.steepness import Steepness
 from kr_nav.mapping.tiles import Tiles, lattice
@@ -31,9 +32,10 @@ class CoverMap:
     def __init__(self, parameters: Parameters) -> None:
         self.tiles = Tiles(CELL, np.array(Cover.UNSEEN, np.int8))
         self.steepness, self._radius = Steepness(parameters.max_tilt), max(parameters.robot_radius, CELL)
+        self.far_walls, self._parameters = FarWalls(), parameters
         self._last: Sweep | None = None
 
-    def take(self, sweep: Sweep) -> None:
+    def take(self, sweep: Sweep, is_floor: bool = False) -> None:
         last, place = self._last, sweep.pose.position
         if last and abs(place - last.pose.position) < STRIDE and abs(sweep.stamp - last.stamp) < PERIOD:
             return
@@ -45,6 +47,7 @@ class CoverMap:
             covers[covers != Cover.UNSEEN], np.full(len(under), Cover.DRIVABLE)
         )
         self.steepness.take(sweep)
+        self.far_walls.take(sweep, is_floor, self._parameters)
 
     def near(self, reach: float, forbidden: Array = _NONE, margin: float = 0.0) -> Raster | None:
         """The least rectangle that holds all that is known within reach of the robot, on each axis.

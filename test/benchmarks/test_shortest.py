@@ -3,7 +3,9 @@ import math
 import numpy as np
 import pytest
 
+from benchmarks.harness.optimist import optimists_way
 from benchmarks.harness.shortest import shortest_way
+from benchmarks.worlds import tours
 from benchmarks.worlds.cases import Stage
 from kr_nav.sim.scenario import Scenario, Start, Terrain, Trees
 from kr_nav.sim.world import build_world
@@ -30,3 +32,8 @@ def test_it_goes_round_ground_that_is_too_steep(tmp_path):
     parts = {"terrain": Terrain(grid=str(grid), cell=0.1), "trees": Trees(density=0), "start": Start((4, 8))}
     expected = 2 * math.sqrt(4**2 - 2**2) + 2 * (math.pi - 2 * math.acos(2 / 4))
     assert shortest_way(build_world(Scenario(goal=(12, 8), **parts))) == pytest.approx(expected, rel=0.02)
+
+
+def test_the_optimist_does_not_stride_through_a_wall_that_it_saw_only_edge_on():
+    world = build_world(tours.through_a_maze(10_015))
+    assert optimists_way(world, tours.ROOMS * tours.ROOM) == pytest.approx(35, abs=1)

@@ -22,6 +22,7 @@ LEAST_PROGRESS = 0.15  # m; less is a stall
 OUTWARD = 0.5  # cosine between downhill and outward beyond which sliding along the geofence gains too little
 BESIDE = 0.5  # m within which an obstacle can be what stalls the robot
 INTERRUPTED = 0.5  # s without steering, after which progress is counted afresh
+TURNING = 0.1  # rad/s; less is no turn
 # Every direction within a right angle of −∇φ_k descends φ_k.
 _NUDGES = np.exp(1j * np.radians(np.arange(-84, 85, 3)))
 
@@ -55,17 +56,27 @@ class Progress:
         self._advance = 0.0
         self._since = self._last = -math.inf
         self._place = 0j
+        self._turned = self._turning = self._longest = 0.0  # rad and s of this turn; s of the longest
 
     def has_stopped(self, observation: Observation) -> bool:
         place, now, parameters = observation.pose.position, observation.now, observation.parameters
         self._advance += dot(place - self._place, observation.estimate.downhill)
         if self._advance > LEAST_PROGRESS or now - self._last > INTERRUPTED:
             self._advance, self._since = 0.0, now
+            self._turned = self._turning = self._longest = 0.0
+        else:
+            self._time_turn(observation.angular, now - self._last)
         self._place, self._last = place, now
-        patience = (
-            1 + math.pi / parameters.max_angular_speed + 2 * LEAST_PROGRESS / parameters.max_linear_speed
-        )
-        return now - self._since > patience
+        half_turn = max(math.pi / parameters.max_angular_speed, self._longest)
+        return now - self._since > 1 + half_turn + 2 * LEAST_PROGRESS / parameters.max_linear_speed
+
+    def _time_turn(self, angular: float, dt: float) -> None:
+        """Close to things it may turn only slowly. Half a turn one way is no stall, however long it takes."""
+        if angular * self._turned < 0 or abs(angular) < TURNING:
+            self._turned = self._turning = 0.0
+        elif abs(self._turned) < math.pi:
+            self._turned, self._turning = self._turned + angular * dt, self._turning + dt
+        self._longest = max(self._longest, self._turning)
 
 
 def _nudge(observation: Observation, downhill: complex) -> complex:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from observations import observation
@@ -5,7 +7,7 @@ from observations import observation
 from kr_nav.control.arrival import remaining
 from kr_nav.control.decision import State
 from kr_nav.control.free_space import FreeSpace
-from kr_nav.control.navigator import Navigator
+from kr_nav.control.navigator import Navigator, Progress
 
 
 def test_the_free_run_ends_on_the_inflated_trunk():
@@ -44,3 +46,20 @@ def test_beside_a_boulder_on_the_minimum_only_the_near_side_has_arrived():
     far_side = remaining(observation([1.85 + 0j], radius=1.5, minimum=2.5 + 0j))
     assert near_side == (pytest.approx(0.05, abs=0.01), True)
     assert far_side[0] > 2
+
+
+@pytest.mark.parametrize(
+    ("angular", "seconds"),
+    [
+        (lambda t: 0.0, 3.7),
+        (lambda t: 0.3 * (-1) ** int(t), 3.7),
+        (lambda t: 1.5, 3.7),
+        (lambda t: 0.3, 12.1),
+    ],
+    ids=["standing", "dithering", "spinning", "turning slowly"],
+)
+def test_a_stall_allows_for_half_a_turn_at_the_speed_that_it_is_held_to(angular, seconds):
+    progress, seen = Progress(), observation()
+    times = np.arange(0, 20, 0.05)
+    stall = next(t for t in times if progress.has_stopped(replace(seen, now=t, angular=angular(t))))
+    assert stall == pytest.approx(seconds, abs=0.1)

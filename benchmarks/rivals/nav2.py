@@ -23,7 +23,7 @@ from kr_nav.sim.robot import FRAME, MOTION_RATE
 from kr_nav.sim.scenario import Noise, Scenario, Terrain
 from kr_nav.sim.world import build_world
 
-SIDES = "kr_nav", "composed", "Nav2"  # the second is kr_nav in one process
+SIDES = "kr_nav", "separate", "Nav2"  # the second is kr_nav in three processes
 START_UP, SETTLING, COASTING = 60.0, 3.0, 1.0  # s: at most to get ready; then before the goal; after the end
 ROOM = 0.6  # m from a goal to the nearest trunk
 LATE = 2 * FRAME  # s after which a frame counts as late
@@ -80,7 +80,7 @@ def drive(case: str, side: str, template: Path, folder: Path, seed: int) -> Run:
     # The wheels are calibrated, since only kr_nav would correct their drift by the gyro.
     scenario = replace(CASES[case][0](seed), noise=Noise(odometry=0.0))
     world = build_world(replace(scenario, time_limit=np.inf))
-    start = partial(stacks.nav2, template) if side == "Nav2" else partial(stacks.kr_nav, side == "composed")
+    start = partial(stacks.nav2, template) if side == "Nav2" else partial(stacks.kr_nav, side == "kr_nav")
     file = folder / f"{case}.{side}.{seed}.log"
     with confined() as domain, file.open("w") as log, simulator_node(domain) as node:
         robot = RealTimeRobot(world, node)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kr_nav.control.decision import Motion, State
+from kr_nav.control.decision import MOVING, Motion, State
 from kr_nav.control.law import BOUNDARY_ID, Law, Observation
 from kr_nav.control.levelling import LevellingTurn
 from kr_nav.control.navigator import fenced
@@ -20,7 +20,7 @@ from kr_nav.routing.wishes import WORSE
 from kr_nav.safety.boundary import BARRED
 from kr_nav.safety.geofence import AT_FENCE
 
-SPOT, MOST_TRIES = 1.0, 3  # m within which tries are at one place; and how many of those count
+SPOT, MOST_TRIES = 1.5, 3  # m within which tries are at one place; and how many of those count
 SHUT_OUT, STOPPED = 2.5, 0.5  # arrival tolerances allowed where stems bar the nearest place; more at rest
 PASSING = 0.3  # m within which a waypoint is reached
 NEAREST = 24  # discs round the minimum among which a place is sought
@@ -34,7 +34,7 @@ class Circling:
     def __init__(self) -> None:
         self._place, self._yaw, self._turned = complex(math.inf), 0.0, 0.0
         self.stops = 0
-        self.is_led = False  # the slope steered it in the last step
+        self.is_led = False  # the slope steered it in the last step, by itself or by way of the map
 
     def follow(self, pose: Pose) -> None:
         """Call every step."""
@@ -81,7 +81,7 @@ class Arrival:
             return manoeuvre
         if not is_there:
             motion = self._wayfinder.steer(self.law, observation)
-            self._circling.is_led = motion.state is State.DRIVING and estimate.confirm is not None
+            self._circling.is_led = motion.state in MOVING and estimate.confirm is not None
             if motion.state is State.BLOCKED and is_occupied and not self._is_shut_out:
                 # Stems may enclose the nearest place, so look again for the nearest that can be reached.
                 self._is_shut_out = True

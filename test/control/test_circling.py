@@ -4,6 +4,7 @@ import pytest
 from observations import observation
 
 from kr_nav.control.arrival import Arrival
+from kr_nav.control.decision import State
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.recollection import Recollection
 from kr_nav.control.wayfinder import Wayfinder
@@ -11,9 +12,9 @@ from kr_nav.geometry import Pose
 from kr_nav.mapping.steepness import Steepness
 
 
-def turned_before_it_stops(distance, is_hill=True, stride=0.0):
+def turned_before_it_stops(distance, is_hill=True, stride=0.0, finder=Wayfinder):
     """The radians, while the minimum always seems to lie so far to the robot's left; or None."""
-    arrival = Arrival(Navigator(), Wayfinder(Recollection(Steepness(0.55))), may_level=False)
+    arrival = Arrival(Navigator(), finder(Recollection(Steepness(0.55))), may_level=False)
     for index in range(200):
         pose = Pose(stride * index + 0j, 0.1 * index)
         seen = observation(gradient=-0.02j * pose.heading, minimum=1j * distance * pose.heading)
@@ -26,6 +27,14 @@ def turned_before_it_stops(distance, is_hill=True, stride=0.0):
 @pytest.mark.parametrize(("distance", "turned"), [(0.2, 0.0), (0.3, 6.4), (0.6, 9.6), (1.0, 12.7)])
 def test_a_slope_that_keeps_turning_it_about_on_one_spot_shows_a_top(distance, turned):
     assert turned_before_it_stops(distance) == pytest.approx(turned, abs=0.15)
+
+
+def test_so_does_a_way_on_the_map_that_chases_that_top_round_a_trunk():
+    class GoingRound(Wayfinder):
+        def steer(self, *arguments):
+            return replace(super().steer(*arguments), state=State.ESCAPING)
+
+    assert turned_before_it_stops(1.0, finder=GoingRound) == pytest.approx(12.7, abs=0.15)
 
 
 def test_turns_bring_no_far_top_nearer_and_no_goal_and_count_for_nothing_on_the_way():

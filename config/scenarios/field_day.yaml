@@ -1,6 +1,7 @@
 # Everything at once, each part mild: a skid-steer robot in drizzle, on a hummocky, littered hill.
 format: 1
 time_limit: 480
+approximate: true  # Gazebo has no drizzle, and runs it without
 terrain: {height: 8, radii: [60, 50], hummocks: 0.07, bumps: 0.02}
 start: {distance: 35}
 trees: {density: 900, boulders: 0}

@@ -38,7 +38,8 @@ def check_world(world: World, source: Path | None) -> None:
         raise InputError(f"{source}: Gazebo's world has no walkers; set walkers to 0, or use kr-nav hill")
     if (lacking := _lacking(scenario)) and not scenario.approximate:
         raise InputError(
-            f"{source}: Gazebo cannot simulate {', '.join(lacking)}; remove that, or use kr-nav hill"
+            f"{source}: Gazebo cannot simulate {', '.join(lacking)};"
+            " add `approximate: true` to leave that out, or use kr-nav hill"
         )
 
 
@@ -57,7 +58,7 @@ def differences(world: World) -> list[str]:
     (beams, rows), size = grid(scenario.lidar), ground.high - ground.low
     left_out = len(world.bodies.trunks) - len(ground.bodies.trunks)
     notes = {
-        f"nothing is made of {', '.join(_lacking(scenario))}": _lacking(scenario),
+        f"the run leaves out {', '.join(_lacking(scenario))}": _lacking(scenario),
         "noise.tilt reaches the accelerometer only; the IMU's orientation has no noise": noise.tilt,
         "noise.gps is drawn afresh for each fix, and does not wander": noise.gps
         and scenario.gps.receiver == "ordinary",

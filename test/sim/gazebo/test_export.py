@@ -5,6 +5,7 @@ import math
 import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 from dataclasses import fields, replace
 from pathlib import Path
 from xml.etree import ElementTree
@@ -227,6 +228,13 @@ def test_a_skid_steer_robot_drives_all_four_wheels(tmp_path):
 def test_what_gazebo_cannot_simulate_is_refused_by_name(tmp_path, text, named):
     with pytest.raises(InputError, match=f"cannot simulate {named};"):
         written(tmp_path, FIELD + text)
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("config/scenarios/*.yaml")), ids=lambda path: path.stem)
+def test_gazebo_takes_every_shipped_scenario_that_has_no_walkers(path):
+    world = load_world(path)
+    with pytest.raises(InputError, match="no walkers") if world.scenario.walkers else nullcontext():
+        check_world(world, path)
 
 
 def test_the_window_follows_the_robot_and_the_summit_is_ringed(file, sdf):

@@ -33,6 +33,7 @@ def latencies(beams: int, remembered: int, seed: int) -> list[float]:
         -random.uniform(20, 400, remembered) + 1j * random.uniform(-200, 200, remembered), 0.2
     )
     pipeline.awareness.memory = behind.numbered(behind.id + 10**6)
+    pipeline.take(Imu(0.05, quaternion(0.0, -0.05, 0.0)), 0.05)  # a lone message is not believed
     times = []
     for index in range(1, SCANS + 1):
         now, x = 0.1 * index, 0.05 * index

@@ -89,6 +89,6 @@ class Hill:
             self._smoothed += max(SMOOTHING, 1 / self._readings) * (terrain.reading - self._smoothed)
         before = self._steepest if self._readings > 1 / SMOOTHING else self._smoothed
         self._steepest = max(before, self._smoothed, key=lambda slope: abs(slope - error))
-        doubt = 2 * bumps + 3 * kalman.mount_doubt * abs(terrain.lever)
-        self._has_climbed |= abs(terrain.climbed) > LEAST_RISE + doubt or self._search.has_risen
+        if not self._has_climbed:
+            self._has_climbed = self._search.has_risen or terrain.surest_rise() > LEAST_RISE + 4 * bumps
         return self._has_climbed or abs(self._steepest - error) > SLOPING + 5 * bumps

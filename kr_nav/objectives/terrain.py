@@ -50,11 +50,6 @@ class Terrain:
     def slope(self) -> complex:
         return self.filter.slope - self.bias.slope
 
-    @property
-    def climbed(self) -> float:
-        """The robot's own height on the map, bumps and all."""
-        return self._integral - dot(self.filter.mount_error, self.lever)
-
     def summit(self) -> Summit:
         return self.filter.summit(self.slope)
 
@@ -71,6 +66,15 @@ class Terrain:
         places, integrals, levers, readings, headings = self._trail.rows
         slopes = readings - self.filter.mount_error * headings - self.bias.slope
         return places, self._above(places, integrals.real, levers), slopes
+
+    def surest_rise(self) -> float:
+        """The most that it has surely gone up or down since any place of its track.
+
+        The doubt grows with the way, so a short climb shows what the whole track may not.
+        """
+        places, integrals, levers, *_ = self._trail.rows
+        doubts = 3 * self.filter.mount_doubt * np.abs(levers - self.lever)
+        return float((np.abs(self._above(places, integrals.real, levers)) - doubts).max())
 
     def forecast(self) -> Forecast:
         return Forecast(*self.felt())

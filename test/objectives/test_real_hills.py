@@ -127,6 +127,16 @@ def test_ground_that_it_has_gone_down_is_not_flat_though_bumps_hide_the_slope(fa
     assert bool(estimate.no_gradient) == is_flat
 
 
+def test_a_short_climb_shows_a_hill_though_the_doubt_in_a_long_track_would_hide_it():
+    scene = Scene()
+    hill = Hill(scene.pipeline.inputs)
+    hill.terrain.filter.roughness.update = lambda *reading: None
+    for x in np.arange(0, 16, 0.1):
+        scene.look(at=complex(x), tilt=(0.0, -math.atan(0.15) * (x > 10)))
+        estimate = hill.estimate(0.1)
+    assert not estimate.no_gradient
+
+
 def test_a_wall_on_a_flat_field_is_visited_and_not_taken_for_a_hill():
     scenario = replace(BARE, terrain=Terrain(height=0), walls=(Wall((4, -9, 4, 9)),), start=Start((0, 0)))
     result = LocalClimb(build_world(scenario)).run()
@@ -207,6 +217,8 @@ def test_on_bumps_the_ground_that_it_sees_keeps_its_heights_from_drifting():
     run = LocalClimb(build_world(scenario))
     start, result = run.simulator.physics.position[2], run.run()
     error = (
-        run.pipeline.controller.outing.objective.terrain.climbed - run.simulator.physics.position[2] + start
+        -run.pipeline.controller.outing.objective.terrain.felt()[1][0]
+        - run.simulator.physics.position[2]
+        + start
     )
     assert result.path_length_m > 12 and abs(error) < 0.08

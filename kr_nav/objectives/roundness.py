@@ -12,6 +12,7 @@ HEIGHT, SLOPE, BUMP = 0.01, 0.004, 0.6  # error of each on smooth ground; m of a
 MISFIT = 0.5  # mean squared error, in those, of a smooth hill
 FLATTEST, KNOB = 0.001, 0.03  # 1/m of curvature: under which it is no top; and over which it may be a hummock
 BROAD = 5.0  # m of track, under which it may be a hummock too
+DEEP = 1 / 3  # share of max_descent that it must have climbed on such a top
 
 
 def round_for(terrain: Terrain, max_descent: float) -> float:
@@ -34,5 +35,5 @@ def round_for(terrain: Terrain, max_descent: float) -> float:
     depth = -(terms(np.array([far]))[0, 3:] @ fit[3:])
     curvature = 2 * depth / abs(far) ** 2
     is_broad = curvature < KNOB and abs(far) > BROAD
-    is_firm = curvature > FLATTEST and (is_broad or depth > max_descent)
+    is_firm = curvature > FLATTEST and (is_broad or depth > DEEP * max_descent)
     return float(abs(far)) if misfit < MISFIT and is_firm else 0.0

@@ -93,16 +93,11 @@ def test_it_looks_from_the_far_end_of_a_top_that_runs_on_out_of_sight(tmp_path, 
     assert result.state == "arrived" and abs(result.end[0] - end) < 2
 
 
-@pytest.mark.parametrize(("bend", "words"), [(0.005, "in doubt"), (0.02, "smooth and round")])
-def test_a_round_top_is_sure_only_once_it_has_climbed_max_descent_on_it(tmp_path, bend, words):
-    result, _, _ = climb(tmp_path, -bend * (X**2 + Y**2), (-8, 0))
+@pytest.mark.parametrize(("start", "words"), [(-4.5, "in doubt"), (-8, "smooth and round")])
+def test_a_round_top_is_sure_only_once_it_has_climbed_max_descent_on_it(tmp_path, start, words):
+    result, _, _ = climb(tmp_path, -0.02 * (X**2 + Y**2), (start, 0))
     assert result.success and words in result.reason
-    assert result.path_length_m < 9.5
-
-
-def test_a_sharp_top_that_it_has_barely_climbed_may_be_a_knob_and_is_searched(tmp_path):
-    result, _, _ = climb(tmp_path, -0.02 * (X**2 + Y**2), (-4.5, 0))
-    assert result.success and "no ground near it leads higher" in result.reason
+    assert result.path_length_m < 1.5 - start
 
 
 def test_higher_ground_that_it_saw_and_reached_is_a_hill_though_the_imu_cannot_tell(tmp_path, monkeypatch):

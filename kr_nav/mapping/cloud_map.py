@@ -126,7 +126,9 @@ class CloudMap:
         standing.tops.put(cells[order], heights[order])
         standing.hangs.put(cells, True)
         standing.hangs.put(cells[grid.is_rooted.take(polar)], False)
-        standing.is_tall.put(cells[is_wall & (returns.heights[found] > returns.eye - BELOW_EYE)], True)
+        # Above its own ground, for a log is level with the lidar too when the robot pitches on a bump.
+        statures = returns.heights[found] - grid.floor.take(polar)
+        standing.is_tall.put(cells[is_wall & (statures > returns.eye - BELOW_EYE)], True)
 
     def _see_through(self, view: View, least: float, step: float) -> None:
         """Doubt what rays now pass beneath, and what turns out to be no higher than the ground about it."""

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scenes import CloudScene
 
-from kr_nav.safety.stopping import straight_run
+from kr_nav.safety.stopping import returns_of, straight_run
 from kr_nav.sensing.sweep import Cover
 from kr_nav.sim.scenario import Ditch, Log, Obstacle, Start, Terrain, Trees
 
@@ -49,6 +49,14 @@ def test_only_what_is_between_a_step_and_the_robots_height_bars_the_way(
     scene = CloudScene(model, logs=(Log((0.0, -2.0, 0.0, 2.0), height, thickness),))
     scene.drive(-3 + 0j, -0.5 + 0j)
     assert is_barred(scene, 0.0) if is_in_the_way else not len(scene.obstacles)
+
+
+def test_a_log_that_was_level_with_the_lidar_from_a_bank_is_still_minded_when_it_passes_beneath(tmp_path):
+    stem = Obstacle((-3.8, 0.45), (0.1,))  # which shows that the lidar is not blind close by
+    log = Log((0, -2, 0, 2), 0.24)
+    scene = on_profile(tmp_path, lambda x: -0.15 * np.minimum(x + 2.6, 0), logs=(log,), obstacles=(stem,))
+    scene.drive(-4 + 0j, -0.65 + 0j)
+    assert straight_run(returns_of(scene.pipeline.inputs.sweep), 0.05) == pytest.approx(0.48, abs=0.05)
 
 
 @pytest.mark.parametrize(("height", "distance"), [(0.2, 1.3), (0.22, 1.2), (0.25, 1.1)])

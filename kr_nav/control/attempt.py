@@ -18,7 +18,7 @@ from kr_nav.objectives.estimate import Waypoint
 from kr_nav.safety.cross_check import UNCONFIRMED, CrossCheck
 from kr_nav.safety.guard import Guard
 from kr_nav.safety.limits import tilt_fault, tilt_speed
-from kr_nav.safety.walking import Walk
+from kr_nav.safety.walking import SLOWEST, Walk
 from kr_nav.safety.watchdog import Watchdog
 
 
@@ -67,6 +67,8 @@ class Attempt:
         if not math.isfinite(motion.linear + motion.angular):
             return Motion(State.BLOCKED, "the law gave a command that is not a number")
         linear = min(motion.linear, tilt_speed(slope / pose.heading, parameters), self._walk.speed_limit(gap))
+        if cross_check.unconfirmed > UNCONFIRMED and abs(motion.angular) > SLOWEST:
+            linear = 0.0  # in a bend its inner wheels drag, so a base that is short of grip turns first
         most = self._walk.turn_limit(gap, linear)
         return replace(motion, linear=linear, angular=min(max(motion.angular, -most), most))
 

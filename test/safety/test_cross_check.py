@@ -130,3 +130,20 @@ def test_odometry_that_begins_again_elsewhere_in_time_loses_the_geofence_until_i
     assert "geofence is lost" in run.run(anew, until=5).last.reason
     run.pipeline.controller.reset()
     assert run.run(until=6).last.state is State.DRIVING
+
+
+def test_a_base_that_has_no_grip_in_a_bend_turns_on_the_spot_and_drives_on():
+    class Dragging(ToyRobot):
+        def step(self, stamp):
+            linear, angular = self.command
+            is_stuck = 6 < stamp < 12 and linear > 0.05 and abs(angular) > 0.35
+            self.grip, self.command = float(not is_stuck), (linear, angular / 50 if is_stuck else angular)
+            return super().step(stamp)
+
+    def goals(now):
+        return to_summit(now) + [Goal(now, -2 + 4j, "odom")] * (now == 6)
+
+    random = np.random.default_rng(0)
+    noisy = on(Scan, lambda scan: replace(scan, ranges=scan.ranges + random.normal(0, 0.01, 360)))
+    run = ToyClimb.of(Dragging(-8 + 0j, 0.0, WOOD), objective="goal").run(noisy, extra=goals)
+    assert run.last.state is State.ARRIVED and abs(run.robot.slipped) > 0.4

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from functools import partial
 
-from kr_nav.geometry import dot
 from kr_nav.inputs import Inputs
 from kr_nav.objectives.estimate import Estimate
 from kr_nav.objectives.summit_search import SummitSearch, Verdict
@@ -31,7 +30,6 @@ class Hill:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs, self.terrain = inputs, Terrain(inputs)
         self._ceiling = inputs.parameters.headroom
-        self._level = 0.0
         self._smoothed = self._steepest = 0j
         self._readings, self._has_climbed = 0, False
         self._faint = 0.0  # m driven on ground that is all but level
@@ -42,10 +40,8 @@ class Hill:
 
     def estimate(self, dt: float) -> Estimate:
         terrain, parameters, search = self.terrain, self.inputs.parameters, self._search
-        before = terrain.slope
         terrain.update(dt)
         slope, step, kalman = terrain.slope, terrain.step, terrain.filter
-        self._level -= dot((before + slope) / 2, step)
         self._ceiling = max(self._ceiling, terrain.height.value + parameters.headroom / 10)
 
         has_sloped = self._has_sloped()
@@ -64,7 +60,7 @@ class Hill:
         return Estimate(
             f0=self._ceiling - terrain.height.value,
             gradient=-slope,
-            level=self._level,
+            level=-terrain.level,
             to_minimum=patience * summit.offset,
             farthest=patience * summit.farthest,
             waypoint=search.waypoint,
@@ -90,5 +86,5 @@ class Hill:
         before = self._steepest if self._readings > 1 / SMOOTHING else self._smoothed
         self._steepest = max(before, self._smoothed, key=lambda slope: abs(slope - error))
         if not self._has_climbed:
-            self._has_climbed = self._search.has_risen or terrain.surest_rise() > LEAST_RISE + 4 * bumps
+            self._has_climbed = self._search.has_seen_hill or terrain.surest_rise() > LEAST_RISE + 4 * bumps
         return self._has_climbed or abs(self._steepest - error) > SLOPING + 5 * bumps

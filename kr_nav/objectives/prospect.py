@@ -20,6 +20,7 @@ from kr_nav.routing.wishes import Prospect
 
 REACH = 80.0  # m from the robot
 NARROWEST = 3  # cells across the least hill that counts; less is the shadow of a trunk
+BROAD = 20  # cells of lower ground that show a hill; fewer may be a pit
 BENDING = 0.02  # 1/m: how fast unseen ground is taken to curve up from the slope of the nearest that is known
 FELT = 1.5  # m from the track, within which that is believed before the lidar
 PATCH, FEWEST, SPREAD = 3, 5, 0.2  # cells to a side of a plane; seen ones in it; and m² of their variance
@@ -38,8 +39,13 @@ class Land:
     lowest: Array  # where it was seen; else −inf
     slopes: Array  # rise over run where that was seen; else 0
 
-    def prospect(self, tolls: Array, ends: Array) -> Prospect:
-        return Prospect(self.places[0, 0] - CELL / 2 * (1 + 1j), CELL, tolls, ends)
+    def falls_below(self, height: float) -> bool:
+        """Has a broad stretch of ground been seen that is surely lower than this?"""
+        uppermost = 2 * self.likely - self.lowest  # as far above what was seen as `lowest` is below
+        return bool(np.count_nonzero(uppermost < height) >= BROAD)
+
+    def prospect(self, tolls: Array, ends: Array, is_worse: Array | None = None) -> Prospect:
+        return Prospect(self.places[0, 0] - CELL / 2 * (1 + 1j), CELL, tolls, ends, is_worse)
 
 
 def steep_tolls(land: Land, max_tilt: float) -> Array:

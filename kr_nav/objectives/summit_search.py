@@ -13,11 +13,12 @@ from kr_nav.geometry import dot, unit
 from kr_nav.mapping.relief import CELL
 from kr_nav.objectives.estimate import Waypoint
 from kr_nav.objectives.prospect import NARROWEST, Land, steep_tolls, survey
-from kr_nav.objectives.roundness import round_for
+from kr_nav.objectives.roundness import dome_over, round_for
 from kr_nav.objectives.seeking import SPREAD
 from kr_nav.objectives.terrain import Spot, Terrain
 from kr_nav.routing.cost_to_go import Steps
 from kr_nav.routing.wishes import Prospect
+from kr_nav.sensing.readings import Cloud
 
 SEEN, HOPED = 0.1, 0.25  # m by which ground counts as higher: seen, besides twice its doubt; and unseen
 CLEARED = 0.15  # m above a top, from where the slope cannot lead back to it
@@ -36,6 +37,7 @@ SURE, ROUND = "; no ground near it leads higher", "; the top is smooth and round
 BEYOND_A_DIP = "; higher ground in sight lies beyond a dip deeper than max_descent"
 SPENT, UNREACHED, FENCED = "max_search is spent", "no way to it was found", "the geofence bars the way"
 LOW = "it has climbed less than max_descent on this round top"
+DOMED = "all that it has seen falls away as one dome"
 
 
 class Verdict(NamedTuple):
@@ -49,7 +51,7 @@ class Verdict(NamedTuple):
 class SummitSearch:
     def __init__(self, terrain: Terrain) -> None:
         self.terrain, self.parameters = terrain, terrain.inputs.parameters
-        self.has_risen = False  # it has seen higher ground from a top, and reached that
+        self.has_seen_hill = False  # the map has shown lower ground, or higher ground that it then reached
         self._leave()
 
     def _leave(self) -> None:
@@ -74,17 +76,20 @@ class SummitSearch:
         return max(self.parameters.max_descent, LEVEL)
 
     def _allowed(self, places: Any) -> Any:
-        """The descent to these places that may still be within max_descent, given the doubt in heights."""
+        """The descent to these places that may still be within max_descent, given the doubt in heights.
+
+        On a way that is seen or likely to lead higher, bumps and detours may take all of the leeway.
+        """
         assert self._best is not None
+        if self._has_seen or self._is_promising:
+            return (1 + LEEWAY) * self._deepest
         doubts = 2 * self.terrain.filter.mount_doubt * np.abs(places - self._best.place)
         return self._deepest + np.minimum(doubts, LEEWAY * self._deepest)
 
     def _is_too_deep(self, best: Spot) -> bool:
-        """On a way that the map has shown to lead higher, bumps and detours may take all of the leeway."""
         terrain = self.terrain
         fall = max(-dot(terrain.slope, unit(terrain.step)), 0.0)
-        allowed = (1 + LEEWAY) * self._deepest if self._has_seen else self._allowed(terrain.spot().place)
-        return bool(terrain.above(best) + fall * HALT > allowed)
+        return bool(terrain.above(best) + fall * HALT > self._allowed(terrain.spot().place))
 
     def consider(self, is_hilly: bool) -> bool:
         """Call on an apparent top. True once the search has ended there."""
@@ -115,7 +120,7 @@ class SummitSearch:
             self.waypoint = None if waypoint and waypoint.is_over else waypoint
             return
         if terrain.above(best) < -HOPED if self.verdict else terrain.above(top) < -CLEARED:
-            self.has_risen |= self._has_seen
+            self.has_seen_hill |= self._has_seen
             return self._leave()
         if terrain.above(best) < -LEVEL and not self.verdict:
             self._best = terrain.spot()
@@ -135,15 +140,16 @@ class SummitSearch:
             if waypoint.is_over or terrain.above(best) < RESUMED * self._deepest:
                 self.waypoint = Waypoint(None, LOOKING, is_routed=True)
         elif waypoint and waypoint.is_over:
-            self.waypoint, self._best = None, terrain.spot()  # heights have drifted since it was last here
-            if waypoint.is_barred:
+            if waypoint.is_barred and terrain.above(best) > CLEARED:
                 self.verdict = Verdict(unreached=f"it has been on higher ground, but {UNREACHED}")
+            self.waypoint, self._best = None, terrain.spot()  # heights have drifted since it was last here
 
     def survey(self, lost: float = 0.0) -> Steps[Prospect]:
         """What a way costs over this ground, and where it should end. It may end the search."""
         top = self._top
         gain, place = self.terrain.above(self._best) if self._best else lost, self.terrain.spot().place
         land = yield from survey(self.terrain)
+        self.has_seen_hill |= land.falls_below(gain - SEEN)
         yield
         tolls = (
             1
@@ -156,19 +162,18 @@ class SummitSearch:
         if top is None or top is not self._top or self.verdict:
             is_wanted = is_higher
         else:
-            is_near = self._within_descent(land, land.highest, gain, place)
-            if not (is_near & is_higher).any():  # for a mere hope, it keeps a cell in hand to turn in
-                is_near = self._within_descent(land, ndimage.minimum_filter(land.highest, 3), gain, place)
+            self._is_hilly |= self.has_seen_hill
+            is_near = self._within_descent(land, gain, place)
             is_hoped = land.highest > gain + HOPED
             is_wanted = is_near & (is_higher | is_hoped & self._hopes)
             tolls[~is_near] = np.inf
             self._is_promising = bool((land.likely[is_wanted] > gain + HOPED).any())
             self._judge(land, is_hoped, is_higher, is_wanted)
-        return land.prospect(tolls, np.where(is_wanted, ends, np.inf))
+        return land.prospect(tolls, np.where(is_wanted, ends, np.inf), land.highest < gain - LEVEL)
 
-    def _within_descent(self, land: Land, heights: Array, gain: float, place: complex) -> Array:
+    def _within_descent(self, land: Land, gain: float, place: complex) -> Array:
         """The ground that may be joined to the robot's by no deeper dip."""
-        is_high = heights > gain - self._allowed(land.places)
+        is_high = land.highest > gain - self._allowed(land.places)
         for dip in self._dips:
             is_high &= np.abs(land.places - dip) > 1.5 * CELL
         distances = np.abs(land.places - place)
@@ -186,12 +191,22 @@ class SummitSearch:
         if is_wanted.any():
             if self._is_hilly and not self.parameters.max_search:
                 self._give_up(SPENT)
+            elif not self._has_seen and self._is_domed(land, is_wanted):
+                self._give_up(DOMED)
         elif is_higher.any():
             self._conclude(BEYOND_A_DIP)
         elif self._round and self.terrain.felt()[1].min() > -self._deepest:
             self._give_up(LOW)
         else:
             self._conclude(ROUND if self._round else SURE)
+
+    def _is_domed(self, land: Land, is_wanted: Array) -> bool:
+        """A 2-D lidar's returns may be of trunks, and show no such thing."""
+        assert self._best is not None
+        if self.parameters.lidar_input != Cloud.topic:
+            return False
+        gain = self.terrain.above(self._best)
+        return bool(dome_over(land, self._best.place, gain, land.places[is_wanted]).max() < gain)
 
     def _give_up(self, why: str) -> None:
         where = f"beyond {self._searched:.0f} m" if self._searched >= 1 else "close by"

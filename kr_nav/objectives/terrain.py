@@ -18,6 +18,7 @@ from kr_nav.sensing.gps import Antenna
 from kr_nav.sensing.sweep import Sweep
 
 MAP_PERIOD = 0.3  # s between the sweeps that are mapped; the ground changes little in that time
+SMOOTHED = 3.0  # m of track, over which a rise is more than a bump
 CRUMB = 0.5  # m between the places of the track
 OLD, CLOSING = 20, 0.3  # crumbs after which it has come back to one; the share of the error then taken out
 
@@ -34,6 +35,8 @@ class Terrain:
         self.inputs = inputs
         self.filter, self.map, self.bias = SlopeFilter(), Relief(), TiltBias()
         self.height = Height()  # above the start, for people
+        self.level = 0.0  # the same without bumps or GPS, for comparing places along the track
+        self._lag = 0.0  # m that it has climbed besides
         self.reading = 0j  # the slope as the IMU reads it, in the robot frame
         self.step = 0j  # since the last update
         self.run = 0.0  # m
@@ -86,7 +89,7 @@ class Terrain:
         return ground._replace(doubts=ground.doubts + kalman.mount_doubt * np.abs(ground.middles - place))
 
     def update(self, dt: float) -> None:
-        inputs, pose = self.inputs, self.inputs.ego.track.pose
+        inputs, pose, hill = self.inputs, self.inputs.ego.track.pose, self.slope
         last, self._pose = self._pose or pose, pose
         before, self.reading = self.reading * last.heading, slope_of(*inputs.ego.tilt())
         self.step = step = pose.position - last.position
@@ -96,9 +99,9 @@ class Terrain:
         rise = dot((before + self.reading * pose.heading) / 2, step)
         self._integral += rise
         self.run, self.lever = self.run + abs(step), self.lever + step / pose.heading
-        self.height.climb(
-            rise - dot(self.filter.mount_error * pose.heading + self.bias.slope, step), abs(step)
-        )
+        rise -= dot(self.filter.mount_error * pose.heading + self.bias.slope, step)
+        self.height.climb(rise, abs(step))
+        self._smooth(rise, dot((hill + self.slope) / 2, step))
         if inputs.antenna and inputs.antenna is not self._fix and inputs.parameters.slope_from == "both":
             self._fix = fix = inputs.antenna
             below = fix.altitude - dot(self.slope, fix.place - pose.position)
@@ -110,6 +113,13 @@ class Terrain:
         if self._unmapped >= MAP_PERIOD and inputs.sweep is not None and inputs.sweep is not self._sweep:
             self._sweep, self._unmapped = inputs.sweep, 0.0
             self._map(inputs.sweep, pose)
+
+    def _smooth(self, rise: float, of_hill: float) -> None:
+        """The hill's slope has no bumps, but it lags, and its sum round a loop would be a climb."""
+        self._lag += rise - of_hill
+        made_up = self._lag * min(abs(self.step) / SMOOTHED, 1.0)
+        self._lag -= made_up
+        self.level += of_hill + made_up
 
     def _take_height(self, altitude: float, stated: float, place: complex) -> None:
         """A receiver's stated variance counts only once its heights have borne that out."""

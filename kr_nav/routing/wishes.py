@@ -26,25 +26,32 @@ class Prospect:
     cell: float
     tolls: Array  # for a metre
     ends: Array  # the cost of ending there, or inf
+    is_worse: Array | None = None  # f0 is known to be higher there than it has already been
 
     def at(self, places: Array) -> tuple[Array, Array]:
+        cells, is_inside = self._cells(places)
+        return self.tolls[cells], np.where(is_inside, self.ends[cells], np.inf)
+
+    def rules_out(self, places: Array) -> Array:
+        cells, is_inside = self._cells(places)
+        return is_inside & (self.is_worse is not None and self.is_worse[cells])
+
+    def _cells(self, places: Array) -> tuple[tuple[Array, Array], Array]:
+        """The nearest to each place, and whether that holds it."""
         offsets = (places - self.corner) / self.cell
         rows, columns = np.floor(offsets.real).astype(np.intp), np.floor(offsets.imag).astype(np.intp)
         cells = rows.clip(0, self.tolls.shape[0] - 1), columns.clip(0, self.tolls.shape[1] - 1)
-        is_inside = (cells[0] == rows) & (cells[1] == columns)
-        return self.tolls[cells], np.where(is_inside, self.ends[cells], np.inf)
+        return cells, (cells[0] == rows) & (cells[1] == columns)
 
 
 #: Given how much lower f0 has already been than it is here. No place short of that is wanted.
 Survey = Callable[[float], Steps[Prospect]]
+_BLANK = Prospect(0j, 1.0, np.ones((1, 1)), np.full((1, 1), np.inf))
 
 
-def surveyed(
-    survey: Survey | None, lattice: Lattice, walls: Walls, lost: float = 0.0
-) -> Steps[tuple[Array, Array]]:
-    if survey is None:
-        return np.ones(SIDE**2), np.full(SIDE**2, np.inf)
-    return (yield from survey(lost)).at(lattice.places)
+def surveyed(survey: Survey | None, lattice: Lattice, walls: Walls) -> Steps[tuple[Array, Array]]:
+    prospect = (yield from survey(0.0)) if survey else _BLANK
+    return prospect.at(lattice.places)
 
 
 def place(
@@ -80,10 +87,12 @@ def further_down(
     lattice: Lattice,
     walls: Walls,
 ) -> Steps[tuple[Array, Array]]:
-    """Anywhere that f0 is foretold to be under this level, beyond a barrier that is taken to be so deep; or
-    that is seen to make up for what it has lost on the way round."""
-    tolls, ends = yield from surveyed(survey, lattice, walls, lost)
+    """Anywhere that f0 is foretold to be under this level, beyond a barrier that is taken to be so deep,
+    unless the map denies it; or that is seen to make up for what it has lost on the way round."""
+    prospect = (yield from survey(lost)) if survey else _BLANK
+    tolls, ends = prospect.at(lattice.places)
     nodes = np.arange(SIDE**2).reshape(SIDE, SIDE)[::2, ::2].ravel()
+    nodes = nodes[~prospect.rules_out(lattice.places[nodes])]
     yield
     levels, distances = forecast.at(lattice.places[nodes])
     ends[nodes[(levels < level) & (distances > KNOWN) & (distances < depth + FORESEEN)]] = 0.0

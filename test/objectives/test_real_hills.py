@@ -132,6 +132,17 @@ def test_a_short_climb_shows_a_hill_though_the_doubt_in_a_long_track_would_hide_
     assert not estimate.no_gradient
 
 
+def test_f0_is_back_at_its_level_after_a_hump_that_the_smoothed_slope_lags_behind():
+    scene = Scene()
+    hill = Hill(scene.pipeline.inputs)
+    hill.terrain.filter.roughness.update = lambda *reading: None
+    for x in np.arange(0, 20, 0.05):
+        slope = 0.08 if x < 5 else -0.2 if x < 7 else 0.0
+        scene.look(at=complex(x), tilt=(0.0, -math.atan(slope)))
+        estimate = hill.estimate(0.1)
+    assert estimate.level == pytest.approx(-estimate.height, abs=0.02)
+
+
 def test_a_wall_on_a_flat_field_is_visited_and_not_taken_for_a_hill():
     scenario = replace(BARE, terrain=Terrain(height=0), walls=(Wall((4, -9, 4, 9)),), start=Start((0, 0)))
     result = LocalClimb(build_world(scenario)).run()

@@ -186,6 +186,18 @@ def test_nothing_to_make_for_is_told_from_no_way():
     assert shut_in.is_wanted and shut_in.route is None
 
 
+@pytest.mark.parametrize("is_denied", [False, True])
+def test_it_does_not_make_for_ground_that_is_foretold_to_be_better_if_the_map_denies_that(is_denied):
+    def survey(lost):
+        yield
+        tolls = np.ones((40, 40))
+        return wishes.Prospect(-20 - 20j, 1.0, tolls, np.inf * tolls, np.full(tolls.shape, is_denied))
+
+    falling_east = Forecast(np.zeros(1, complex), np.zeros(1), np.array([-1 + 0j]))
+    found = find(None, wish=partial(wishes.further_down, falling_east, -2.0, 0.0, survey, 0.0))
+    assert not found.is_wanted if is_denied else found.route.places[-1].real > 2
+
+
 def test_better_ground_beyond_the_geofence_leads_to_the_fence_and_not_along_it():
     def ends(places):
         return np.where(places.real > 9, 0.0, np.where(places.imag > 3, 20.0, np.inf))

@@ -130,26 +130,33 @@ class Inputs:
             case Odometry():
                 self._take_odometry(reading, stamp)
             case Fix():
-                mount = frames.mount("gps_pose", self.parameters.gps_pose, reading.frame, is_vital=False)
-                self.antenna = self.gps.take(reading, ego.poses_near(stamp)[0], ego.tilt(), mount)
-                self.fix = reading
-                if self.streams.is_fresh(Odometry.topic):
-                    ego.estimator.take_fix(self.antenna, self.streams.now)
+                self._take_fix(reading, stamp)
             case Goal():
                 self.goals.take(reading, stamp)
             case Sample():
-                parts = reading.gradient.real, reading.gradient.imag
-                require_finite("vector", reading.value, *(() if all(map(math.isnan, parts)) else parts))
-                pose, odometry = ego.poses_near(stamp)
-                name = reading.frame or frames.base
-                frame = pose @ odometry.inverse() @ frames.in_odometry(name, odometry)
-                # A value alone is taken where its frame is, if that is a sensor on the robot.
-                is_aboard = math.isnan(parts[0]) and abs(frame.position - pose.position) < ABOARD
-                is_aboard &= name.lstrip("/") != frames.odometry.lstrip("/")
-                self.sample_place = frame.position if is_aboard else pose.position
-                self.sample = Sample(stamp, reading.value, reading.gradient * frame.heading)
+                self._take_sample(reading, stamp)
             case _:
                 self._take_sweep(self.lidar.sweep_of(reading, stamp, self.parameters))
+
+    def _take_fix(self, fix: Fix, stamp: float) -> None:
+        mount = self.frames.mount("gps_pose", self.parameters.gps_pose, fix.frame, is_vital=False)
+        self.antenna = self.gps.take(fix, self.ego.poses_near(stamp)[0], self.ego.tilt(), mount)
+        self.fix = fix
+        if self.streams.is_fresh(Odometry.topic):
+            self.ego.estimator.take_fix(self.antenna, self.streams.now)
+
+    def _take_sample(self, sample: Sample, stamp: float) -> None:
+        frames, parts = self.frames, (sample.gradient.real, sample.gradient.imag)
+        is_value_alone = all(map(math.isnan, parts))
+        require_finite("vector", sample.value, *(() if is_value_alone else parts))
+        pose, odometry = self.ego.poses_near(stamp)
+        name = sample.frame or frames.base
+        frame = pose @ odometry.inverse() @ frames.in_odometry(name, odometry)
+        # A value alone is taken where its frame is, if that is a sensor on the robot.
+        is_aboard = is_value_alone and abs(frame.position - pose.position) < ABOARD
+        is_aboard &= name.lstrip("/") != frames.odometry.lstrip("/")
+        self.sample_place = frame.position if is_aboard else pose.position
+        self.sample = Sample(stamp, sample.value, sample.gradient * frame.heading)
 
     def _take_odometry(self, odometry: Odometry, stamp: float) -> None:
         is_first, has_rewound = not self.frames.odometry, not self.ego.track.history
@@ -176,13 +183,11 @@ class Inputs:
         # With no IMU the ground is taken to be level, unless it is known to be a hill.
         is_levelled = bool(self.ego.attitude.history) or self.parameters.objective != "hill"
         if is_placed and not (self.is_sweep_stale and self.sweeps.was_live):
-            has_level = (
-                is_levelled or self.parameters.slope_from != "gps"
-            )  # then it climbs nothing without one
+            # Unless it climbs by GPS, it does not move on a hill without an IMU.
+            has_level = is_levelled or self.parameters.slope_from != "gps"
             lidar.check.take(sweep, lidar.time, self.parameters.range_noise, has_level)
-        is_timed = not (
-            lidar.latency.is_in_doubt and lidar.check.is_on_trial
-        )  # else it would teach a false lag
+        # A sweep whose time is still in doubt would teach the pose a false lag.
+        is_timed = not (lidar.latency.is_in_doubt and lidar.check.is_on_trial)
         if self.is_sweep_stale and last is not None:  # it shows what stood round the robot then, not now
             sweep = replace(sweep, pose=last.pose, odometry=last.odometry)
         elif is_placed and is_timed:

@@ -111,46 +111,50 @@ class Controller:
     def step(self, now: float, hold: str = "") -> Decision:
         """Call every `PERIOD`. `hold` is a reason to wait that only the caller can know."""
         self._keep_time(now)
-        inputs, dt = self.inputs, min(max(now - self._now, 0.0), 2 * PERIOD)
+        dt = min(max(now - self._now, 0.0), 2 * PERIOD)
         self._now, self._elapsed = now, self._elapsed + dt
         self._take_orders(dt)
         self._guard.refresh()
         self._map()
         self._cross_check.update(*self._command, dt)
-        objective = self.outing.objective
-        of_objective, others = hindrances(
-            inputs, self._guard.problems(), objective.topic, self._obstacles_arrival, now
-        )
-        lies = self._cross_check.faults
-        estimate = None if of_objective or lies else objective.estimate(dt)
-        if isinstance(estimate, str):
-            of_objective, estimate = [estimate], None
-
-        if not self.enabled:
-            motion = Motion(State.IDLE, "call kr_nav/enable to start")
-        elif self._geofence.is_lost:
-            motion = Motion(State.BLOCKED, LOST)
-        elif self.outing.recall and not self._geofence.home:
-            motion = Motion(State.BLOCKED, NO_HOME)
-        elif self._outcome:
-            motion = self._outcome
-        elif estimate is None or others or hold:
-            motion = Motion(State.WAITING, hold or "; ".join(dict.fromkeys(lies + others + of_objective)))
-        else:
-            motion = self.confines.halt(estimate, dt) or self._steer(estimate)
-            if motion.state in FINAL:
-                motion = self._finish(motion, estimate)
+        estimate, faults = self._estimate(dt)
+        motion = self._choose(estimate, hold or faults, dt)
         if motion.state is State.WAITING:
             self._attempt.wait()
         guarded = self._obey(motion, dt)
         self._sent.append(max(self._command[0], 0.0))
         return self._report(motion, estimate, guarded)
 
+    def _estimate(self, dt: float) -> tuple[Estimate | None, str]:
+        """f0, if its inputs can be believed; and whatever is wrong with any input."""
+        objective, lies = self.outing.objective, self._cross_check.faults
+        of_objective, others = hindrances(
+            self.inputs, self._guard.problems(), objective.topic, self._obstacles_arrival, self._now
+        )
+        estimate = None if of_objective or lies else objective.estimate(dt)
+        if isinstance(estimate, str):
+            of_objective, estimate = [estimate], None
+        return estimate, "; ".join(dict.fromkeys(lies + others + of_objective))
+
+    def _choose(self, estimate: Estimate | None, hold: str, dt: float) -> Motion:
+        """Why it stands, or else how it steers."""
+        if not self.enabled:
+            return Motion(State.IDLE, "call kr_nav/enable to start")
+        if self._geofence.is_lost:
+            return Motion(State.BLOCKED, LOST)
+        if self.outing.recall and not self._geofence.home:
+            return Motion(State.BLOCKED, NO_HOME)
+        if self._outcome:
+            return self._outcome
+        if estimate is None or hold:
+            return Motion(State.WAITING, hold)
+        motion = self.confines.halt(estimate, dt) or self._steer(estimate)
+        return self._finish(motion, estimate) if motion.state in FINAL else motion
+
     def _map(self) -> None:
         inputs = self.inputs
         if inputs.sweep is not None and inputs.frames.odometry:
             self.cover.take(inputs.sweep, inputs.ego.estimator.floor.is_underfoot)
-            self.wayfinder.known.far_walls = self.cover.far_walls.places
 
     def _take_orders(self, dt: float) -> None:
         """From a new goal, the battery, or `return_home`."""
@@ -259,7 +263,7 @@ class Controller:
         self.outing.forget()
         self._obstacles, self._obstacles_arrival = Obstacles.of(Ellipses.of()), -math.inf
         self._cross_check, self.cover = CrossCheck(self.inputs), CoverMap(self.inputs.parameters)
-        self.wayfinder = Wayfinder(Recollection(self.cover.steepness))
+        self.wayfinder = Wayfinder(Recollection(self.cover.steepness, self.cover.far_walls))
         self._begin()
 
     def _begin(self) -> None:

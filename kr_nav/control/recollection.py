@@ -9,6 +9,7 @@ import numpy as np
 from kr_nav.arrays import Array
 from kr_nav.control.law import BOUNDARY_ID, UNSEEN_ID, Observation
 from kr_nav.geometry import unit
+from kr_nav.mapping.far_walls import FarWalls
 from kr_nav.mapping.sampling import firsts
 from kr_nav.mapping.steepness import Steepness
 from kr_nav.perception.ellipses import Ellipses
@@ -28,11 +29,11 @@ KEPT = 120.0  # m from the robot, of such marks
 
 
 class Recollection:
-    def __init__(self, steepness: Steepness) -> None:
+    def __init__(self, steepness: Steepness, far_walls: FarWalls) -> None:
         self.steepness, self.met_steep = steepness, -1  # and the crumb at which it last met steep ground
         self.trail = Trail(CRUMB, 4)  # f0's level and gradient, whether it is cut, and the tilt
         self.shapes = Ellipses.of()  # all of A_c(t), and the boundary, in the track frame
-        self.far_walls = np.zeros(0, complex)  # places beyond A_c(t)
+        self.far_walls = far_walls  # beyond A_c(t)
         self._unseen = Ellipses.of()
 
     def follow(self, observation: Observation, tilt: float) -> None:
@@ -71,7 +72,7 @@ class Recollection:
         """It set out to get round at crumb `since`, and the law has `refused` to pass some places."""
         pose, fence, (trail, _, _, is_cut, _) = observation.pose, observation.fence, self.trail.rows
         centers, radii = _discs(observation, Ellipses.join(self.shapes, self._unseen), SCALLOP)
-        points = np.append(refused, self.far_walls)
+        points = np.append(refused, self.far_walls.places)
         edge = self.shapes.center[self.shapes.id == BOUNDARY_ID]
         return Surroundings(
             pose.position,

@@ -11,7 +11,7 @@ from kr_nav.arrays import Array
 from kr_nav.geometry import Pose
 from kr_nav.mapping import window
 from kr_nav.mapping.far_walls import FarWalls
-from kr_nav.mapping.returns import BEARINGS, bearings_of
+from kr_nav.mapping.returns import bearings_of, least_by_bearing
 from kr_nav.mapping.steepness import Steepness
 from kr_nav.mapping.tiles import Tiles, lattice
 from kr_nav.parameters import Parameters
@@ -98,11 +98,10 @@ def _of_cloud(sweep: Sweep) -> tuple[Array, Array]:
 def _of_scan(sweep: Sweep) -> tuple[Array, Array]:
     """What the beams crossed, and then where they ended."""
     rays, lidar = sweep.points - sweep.origin, sweep.pose @ Pose(sweep.origin)
-    lengths, reach = np.abs(rays), np.full(BEARINGS, np.inf)
-    np.minimum.at(reach, bearings_of(np.angle(rays[sweep.known])), lengths[sweep.known])
+    lengths = np.abs(rays)
     places = lattice(lidar.position, SCANNED, CELL)
     local = lidar.to_local(places)
-    reach = reach[bearings_of(np.angle(local))]
+    reach = least_by_bearing(rays[sweep.known], lengths[sweep.known])[bearings_of(np.angle(local))]
     crossed = places[(np.abs(local) < reach - CELL / 2) & (reach < np.inf)]
     ends = lidar.to_world(rays[sweep.hit & (lengths < SCANNED)])
     return np.append(crossed, ends), np.repeat([Cover.DRIVABLE, Cover.OBSTACLE], [len(crossed), len(ends)])

@@ -9,7 +9,7 @@ import numpy as np
 
 from kr_nav.arrays import Array
 from kr_nav.geometry import Pose
-from kr_nav.mapping.returns import BEARINGS, bearings_of
+from kr_nav.mapping.returns import BEARINGS, bearings_of, least_by_bearing
 from kr_nav.mapping.sampling import firsts
 from kr_nav.parameters import Parameters
 from kr_nav.sensing.sweep import Sweep
@@ -25,6 +25,8 @@ class FarWalls:
 
     def take(self, sweep: Sweep, is_floor: bool, parameters: Parameters) -> None:
         """A place is kept until beams pass through it, or it is seen from so near that it joins A_c(t)."""
+        if not is_floor and not len(self.places):
+            return
         rays, lidar = sweep.points - sweep.origin, sweep.pose @ Pose(sweep.origin)
         old, near = lidar.to_local(self.places), parameters.awareness_range
         ranges, beams = np.abs(old), _shortest_beams(rays[sweep.known], old)
@@ -37,7 +39,6 @@ class FarWalls:
 
 def _shortest_beams(rays: Array, places: Array) -> Array:
     """On the bearing of each place and those beside it, since a beam may graze a wall. Zero if none."""
-    reach = np.full(BEARINGS, np.inf)
-    np.minimum.at(reach, bearings_of(np.angle(rays)), np.abs(rays))
+    reach = least_by_bearing(rays, np.abs(rays))
     beside = (bearings_of(np.angle(places)) + np.array([[-1], [0], [1]])) % BEARINGS
     return np.nan_to_num(reach[beside].min(axis=0), posinf=0.0)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from kr_nav.mapping.recall import recalled
-from kr_nav.mapping.returns import BEARINGS, bearings_of
+from kr_nav.mapping.returns import bearings_of, least_by_bearing
 from kr_nav.mapping.standing import SWEEP, Standing
 from kr_nav.mapping.window import CELL, Window, grown
 from kr_nav.sensing.sweep import Cover, Sweep
@@ -52,9 +52,8 @@ class ScanMap:
         distances, bearings = np.abs(offsets), bearings_of(np.angle(offsets))
         is_inside = distances < sweep.least_range
         # How far all the beams of each bearing went: for certain, and if no return is taken for open space.
-        (proven, supposed), beams = np.full((2, BEARINGS), np.inf), bearings_of(np.angle(rays))
-        np.minimum.at(proven, beams, ranges * sweep.hit)
-        np.minimum.at(supposed, beams, ranges * sweep.known)
+        proven = least_by_bearing(rays, ranges * sweep.hit)
+        supposed = least_by_bearing(rays, ranges * sweep.known)
         reach = np.where(is_inside, proven[bearings], supposed[bearings])
         standing.doubt(cells[(reach > distances + CELL) & (reach < np.inf)], SWEEP)
 

@@ -60,6 +60,13 @@ def bearings_of(angles: Array) -> Array:
     return np.minimum(((angles + math.pi) * (1 / SPACING)).astype(np.intp), BEARINGS - 1)
 
 
+def least_by_bearing(rays: Array, ranges: Array) -> Array:
+    """The least of the ranges of the rays on each bearing, or inf where there is no ray."""
+    least = np.full(BEARINGS, np.inf)
+    np.minimum.at(least, bearings_of(np.angle(rays)), ranges)
+    return least
+
+
 def check(cloud: Cloud) -> None:
     if cloud.fault:
         raise Unusable(cloud.fault)

@@ -52,14 +52,7 @@ class Slicer:
     ) -> Sweep:
         """Level, segment the ground, map what is in the way, and add what the map bars out of sight."""
         mount = self._measured(cloud, mount, stance, parameters)
-        returns = levelling.level(cloud, mount, stance, twist, parameters)
-        if len(returns.kept) <= returns.on_body.sum() / 100 or not len(returns.kept):
-            raise Unusable(
-                f"it has no return within {REACH:g} m but on the robot's own body; uncover the lidar,"
-                " and check that x, y and z are in metres"
-            )
-        if abs(mount[2]) < UNMOUNTED:
-            returns = _grounded(returns, parameters)
+        returns = _levelled(cloud, mount, stance, twist, parameters)
         least = self._least.of(math.sqrt((returns.ranges**2 + (returns.heights - returns.eye) ** 2).min()))
         returns = self._rain.sift(returns)
         self.map = near = self.map or CloudMap(returns.eye)
@@ -67,40 +60,13 @@ class Slicer:
         view = near.place(returns, ground.segment(returns, parameters), lidar, parameters.step_height)
         grid = view.grid
         found = ground.in_the_way(returns, grid, ground.standing(returns, grid, parameters), parameters)
-
-        ends, hit = _nearest(returns, found, FACE * parameters.range_noise)
         masked = _masked(view, near.outlook.is_outside, mount, parameters)
-        sweep = Sweep(
-            stamp=cloud.stamp,
-            pose=stance.pose,
-            odometry=stance.odometry,
-            slope=returns.slope,
-            origin=returns.origin,
-            lidar_height=mount[2],
-            spacing=SPACING,
-            points=returns.origin + ends,
-            heights=np.full(BEARINGS, returns.eye),
-            hit=hit & ~masked,
-            known=(hit | np.repeat(grid.under[0] < ground.RISE, 2)) & ~masked,
-            masked=masked,
-            too_close=np.zeros(BEARINGS, dtype=bool),
-            ground=sampling.surface(returns, grid),
-            mount=np.array(mount, dtype=float),
-            lift=self._height.lift,
-            on_body=masked & (returns.on_body > 0),
-            digest=zlib.crc32(cloud.points[:: 1 + len(cloud.points) // 4096].tobytes()),
-            least_range=least,
-            lowest_rays=lowest_rays(grid, returns.eye),
-            eye=returns.eye,
-        )
+        sweep = _sweep_of(cloud, stance, mount, view, found, masked, parameters.range_noise)
+        sweep = replace(sweep, least_range=least, lift=self._height.lift)
         sweep = self._rain.report(self._evidence.sift(sweep, parameters, now))
-
-        bearings = returns.bearings[found]
-        is_front = returns.ranges[found] < np.abs(ends)[bearings] + BEHIND
-        is_heeded = np.where(is_front, sweep.hit[bearings], not parameters.push_through_grass)
-        near.learn(view, found[is_heeded & (not sweep.is_blinded)], stance.pose.position, least, parameters)
-        behind = returns.origin + returns.places(found[is_heeded & ~is_front])
-        return _as_mapped(sweep, behind[sampling.firsts(behind / BEHIND_CELL)], near, view)
+        heeded, behind = _believed(sweep, returns, found, parameters)
+        near.learn(view, found[:0] if sweep.is_blinded else heeded, stance.pose.position, least, parameters)
+        return _as_mapped(sweep, behind, near, view)
 
     def _measured(
         self, cloud: Cloud, mount: Sequence[float], stance: Stance, parameters: Parameters
@@ -111,6 +77,62 @@ class Slicer:
         if height.is_at_start and abs(height.lift - before) > WRONG / 2:
             self.map = None  # the ground that it took on trust was judged from the wrong height
         return (*mount[:2], mount[2] + height.lift, *mount[3:])
+
+
+def _levelled(
+    cloud: Cloud, mount: Sequence[float], stance: Stance, twist: Twist, parameters: Parameters
+) -> Returns:
+    returns = levelling.level(cloud, mount, stance, twist, parameters)
+    if len(returns.kept) <= returns.on_body.sum() / 100 or not len(returns.kept):
+        raise Unusable(
+            f"it has no return within {REACH:g} m but on the robot's own body; uncover the lidar,"
+            " and check that x, y and z are in metres"
+        )
+    return _grounded(returns, parameters) if abs(mount[2]) < UNMOUNTED else returns
+
+
+def _sweep_of(
+    cloud: Cloud,
+    stance: Stance,
+    mount: Sequence[float],
+    view: View,
+    found: Array,
+    masked: Array,
+    noise: float,
+) -> Sweep:
+    """The nearest on each bearing of the returns that were `found` to be in the way."""
+    returns, grid = view.returns, view.grid
+    ends, hit = _nearest(returns, found, FACE * noise)
+    return Sweep(
+        stamp=cloud.stamp,
+        pose=stance.pose,
+        odometry=stance.odometry,
+        slope=returns.slope,
+        origin=returns.origin,
+        lidar_height=mount[2],
+        spacing=SPACING,
+        points=returns.origin + ends,
+        heights=np.full(BEARINGS, returns.eye),
+        hit=hit & ~masked,
+        known=(hit | np.repeat(grid.under[0] < ground.RISE, 2)) & ~masked,
+        masked=masked,
+        too_close=np.zeros(BEARINGS, dtype=bool),
+        ground=sampling.surface(returns, grid),
+        mount=np.array(mount, dtype=float),
+        on_body=masked & (returns.on_body > 0),
+        digest=zlib.crc32(cloud.points[:: 1 + len(cloud.points) // 4096].tobytes()),
+        lowest_rays=lowest_rays(grid, returns.eye),
+        eye=returns.eye,
+    )
+
+
+def _believed(sweep: Sweep, returns: Returns, found: Array, parameters: Parameters) -> tuple[Array, Array]:
+    """Those of the `found` returns that the sifted sweep bears out; and the places of any behind its hits."""
+    bearings = returns.bearings[found]
+    is_front = returns.ranges[found] < np.abs(sweep.points - sweep.origin)[bearings] + BEHIND
+    is_heeded = np.where(is_front, sweep.hit[bearings], not parameters.push_through_grass)
+    behind = returns.origin + returns.places(found[is_heeded & ~is_front])
+    return found[is_heeded], behind[sampling.firsts(behind / BEHIND_CELL)]
 
 
 def _as_mapped(sweep: Sweep, behind: Array, near: CloudMap, view: View) -> Sweep:

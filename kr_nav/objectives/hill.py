@@ -41,15 +41,11 @@ class Hill:
     def estimate(self, dt: float) -> Estimate:
         terrain, parameters, search = self.terrain, self.inputs.parameters, self._search
         terrain.update(dt)
-        slope, step, kalman = terrain.slope, terrain.step, terrain.filter
+        slope, kalman = terrain.slope, terrain.filter
         self._ceiling = max(self._ceiling, terrain.height.value + parameters.headroom / 10)
 
         has_sloped = self._has_sloped()
-        # On a plateau the last trace of error would lead on for ever, so patience with it runs out.
-        is_faint = abs(slope) < FAINT + 2 * kalman.doubt and not search.waypoint
-        self._faint = self._faint + abs(step) if is_faint else 0.0
-        patience = 1 / (1 + (self._faint / PLATEAU) ** FADE) if has_sloped or abs(slope) > FAINT else 0.0
-        summit = terrain.summit()
+        patience, summit = self._patience(has_sloped), terrain.summit()
         is_hilly = has_sloped or abs(self._steepest - kalman.mount_error) > SLOPING
         # Whether ground is higher turns on the IMU's error, so only a levelled robot looks without stopping.
         is_near = patience * abs(summit.offset) < NEAR_TOP * parameters.arrival_tolerance
@@ -74,6 +70,13 @@ class Hill:
             height=terrain.height.value,
             mount_error=kalman.mount_error,
         )
+
+    def _patience(self, has_sloped: bool) -> float:
+        """From 1 to 0. On a plateau the last trace of error would lead on for ever, so this runs out."""
+        terrain, slope = self.terrain, abs(self.terrain.slope)
+        is_faint = slope < FAINT + 2 * terrain.filter.doubt and not self._search.waypoint
+        self._faint = self._faint + abs(terrain.step) if is_faint else 0.0
+        return 1 / (1 + (self._faint / PLATEAU) ** FADE) if has_sloped or slope > FAINT else 0.0
 
     def _has_sloped(self) -> bool:
         """Has it met a slope, or a change of height, that neither bumps nor the mounting error explain?"""

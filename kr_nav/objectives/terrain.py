@@ -95,17 +95,10 @@ class Terrain:
         self.step = step = pose.position - last.position
         self.filter.update(pose, self.reading, abs(inputs.ego.wheels.push), dt)
         self.filter.heed(self.map.overlaps.information, self.map.overlaps.evidence)
-
-        rise = dot((before + self.reading * pose.heading) / 2, step)
-        self._integral += rise
-        self.run, self.lever = self.run + abs(step), self.lever + step / pose.heading
-        rise -= dot(self.filter.mount_error * pose.heading + self.bias.slope, step)
-        self.height.climb(rise, abs(step))
+        rise = self._climb(dot((before + self.reading * pose.heading) / 2, step), pose.heading)
         self._smooth(rise, dot((hill + self.slope) / 2, step))
         if inputs.antenna and inputs.antenna is not self._fix and inputs.parameters.slope_from == "both":
-            self._fix = fix = inputs.antenna
-            below = fix.altitude - dot(self.slope, fix.place - pose.position)
-            self._take_height(below, fix.variance, pose.position)
+            self._take_fix(inputs.antenna, pose.position)
         felt = self.filter.slope + self.filter.mount_error * pose.heading
         if self._trail.add(pose.position, self._integral, self.lever, felt, pose.heading):
             self._close_loop(pose.position)
@@ -114,6 +107,15 @@ class Terrain:
             self._sweep, self._unmapped = inputs.sweep, 0.0
             self._map(inputs.sweep, pose)
 
+    def _climb(self, rise: float, heading: complex) -> float:
+        """Take the last step's rise as the IMU read it, and give it without the IMU's known errors."""
+        self._integral += rise
+        self.run += abs(self.step)
+        self.lever += self.step / heading
+        rise -= dot(self.filter.mount_error * heading + self.bias.slope, self.step)
+        self.height.climb(rise, abs(self.step))
+        return rise
+
     def _smooth(self, rise: float, of_hill: float) -> None:
         """The hill's slope has no bumps, but it lags, and its sum round a loop would be a climb."""
         self._lag += rise - of_hill
@@ -121,9 +123,10 @@ class Terrain:
         self._lag -= made_up
         self.level += of_hill + made_up
 
-    def _take_height(self, altitude: float, stated: float, place: complex) -> None:
+    def _take_fix(self, fix: Antenna, place: complex) -> None:
         """A receiver's stated variance counts only once its heights have borne that out."""
-        heights = self.inputs.ego.estimator.heights
+        self._fix, heights, stated = fix, self.inputs.ego.estimator.heights, fix.variance
+        altitude = fix.altitude - dot(self.slope, fix.place - place)
         self.height.correct(altitude, max(stated, (heights.wander or 0.0) ** 2))
         self.bias.take(place, self._integral - altitude, stated, self.filter.mount_error.real, heights.wander)
 

@@ -9,12 +9,13 @@ from kr_nav.control.navigator import Navigator
 from kr_nav.control.recollection import Recollection
 from kr_nav.control.wayfinder import Wayfinder
 from kr_nav.geometry import Pose
+from kr_nav.mapping.far_walls import FarWalls
 from kr_nav.mapping.steepness import Steepness
 
 
 def turned_before_it_stops(distance, is_hill=True, stride=0.0, finder=Wayfinder):
     """The radians, while the minimum always seems to lie so far to the robot's left; or None."""
-    arrival = Arrival(Navigator(), finder(Recollection(Steepness(0.55))), may_level=False)
+    arrival = Arrival(Navigator(), finder(Recollection(Steepness(0.55), FarWalls())), may_level=False)
     for index in range(200):
         pose = Pose(stride * index + 0j, 0.1 * index)
         seen = observation(gradient=-0.02j * pose.heading, minimum=1j * distance * pose.heading)
@@ -44,7 +45,7 @@ def test_turns_bring_no_far_top_nearer_and_no_goal_and_count_for_nothing_on_the_
 
 
 def test_a_minimum_that_moves_off_whenever_it_stops_is_accepted_on_the_second_stop():
-    arrival = Arrival(Navigator(), Wayfinder(Recollection(Steepness(0.55))), may_level=False)
+    arrival = Arrival(Navigator(), Wayfinder(Recollection(Steepness(0.55), FarWalls())), may_level=False)
     states = []
     for now, distance, linear in (0, 0.2, 0.1), (2, 0.45, 0.0), (3, 0.2, 0.1), (5, 0.45, 0.0):
         seen = replace(observation(minimum=distance + 0j), now=now, linear=linear)

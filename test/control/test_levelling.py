@@ -9,11 +9,12 @@ from kr_nav.control.navigator import Navigator
 from kr_nav.control.recollection import Recollection
 from kr_nav.control.wayfinder import Wayfinder
 from kr_nav.geometry import Pose
+from kr_nav.mapping.far_walls import FarWalls
 from kr_nav.mapping.steepness import Steepness
 
 
 def levelling():
-    return Arrival(Navigator(), Wayfinder(Recollection(Steepness(0.55))), may_level=True)
+    return Arrival(Navigator(), Wayfinder(Recollection(Steepness(0.55), FarWalls())), may_level=True)
 
 
 @pytest.mark.parametrize(

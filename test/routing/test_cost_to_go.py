@@ -12,6 +12,7 @@ from observations import observation
 from kr_nav.control.recollection import Recollection
 from kr_nav.control.turning_back import steep_side
 from kr_nav.geometry import Pose
+from kr_nav.mapping.far_walls import FarWalls
 from kr_nav.mapping.steepness import Steepness
 from kr_nav.routing import wishes
 from kr_nav.routing.cost_to_go import Surroundings, cheapest_way
@@ -101,7 +102,7 @@ def test_it_goes_round_ground_that_felt_steep():
 
 
 def test_its_own_track_leads_out_of_steep_ground_only_where_that_was_gentle():
-    known, seen = Recollection(Steepness(LIMIT)), observation()
+    known, seen = Recollection(Steepness(LIMIT), FarWalls()), observation()
     for x in np.arange(0, 4, 0.3):
         known.follow(replace(seen, pose=Pose(complex(x))), tilt=seen.parameters.max_tilt + 0.02 * (x - 3))
     trodden = known.surroundings(seen, 0, NONE, NONE).trodden.real
@@ -109,7 +110,11 @@ def test_its_own_track_leads_out_of_steep_ground_only_where_that_was_gentle():
 
 
 def test_its_way_in_leads_out_however_long_it_has_wandered_since_unless_that_has_felt_steep():
-    known, seen, way_in = Recollection(Steepness(LIMIT)), observation(), np.arange(0, 10, 0.3) + 0j
+    known, seen, way_in = (
+        Recollection(Steepness(LIMIT), FarWalls()),
+        observation(),
+        np.arange(0, 10, 0.3) + 0j,
+    )
     for place in np.append(way_in, 12 + 2 * np.exp(0.15j * np.arange(1000))):
         known.follow(replace(seen, pose=Pose(place)), tilt=0.0)
     known.follow(replace(seen, pose=Pose(6.1 + 0j)), tilt=seen.parameters.max_tilt)
@@ -118,7 +123,7 @@ def test_its_way_in_leads_out_however_long_it_has_wandered_since_unless_that_has
 
 
 def test_an_old_track_that_has_drifted_uphill_does_not_put_the_steep_ground_downhill():
-    known, seen = Recollection(Steepness(LIMIT)), observation()
+    known, seen = Recollection(Steepness(LIMIT), FarWalls()), observation()
     limit, line = seen.parameters.max_tilt, np.arange(-30, 0.1, 0.3)
     for place in np.append(line[::-1] + 1.5j, line):
         known.follow(replace(seen, pose=Pose(place)), tilt=limit - 0.1 * bool(place.imag) - 0.005)

@@ -14,13 +14,14 @@ from kr_nav.control.levelling import LevellingTurn
 from kr_nav.control.navigator import fenced
 from kr_nav.control.tanner import tanner
 from kr_nav.control.wayfinder import IN_SIGHT, Wayfinder
-from kr_nav.geometry import Pose, unit
+from kr_nav.geometry import dot, unit
 from kr_nav.objectives.estimate import Waypoint
 from kr_nav.routing.wishes import WORSE
 from kr_nav.safety.boundary import BARRED
 from kr_nav.safety.geofence import AT_FENCE
 
 SPOT, MOST_TRIES = 1.5, 3  # m within which tries are at one place; and how many of those count
+REVERSED = -0.85  # cosine between two ways down f0, from which one leads back
 SHUT_OUT, STOPPED = 2.5, 0.5  # arrival tolerances allowed where stems bar the nearest place; more at rest
 PASSING = 0.3  # m within which a waypoint is reached
 NEAREST = 24  # discs round the minimum among which a place is sought
@@ -32,22 +33,28 @@ class Circling:
     """On a sharp or bumpy top the slope never reads as level, and leads the robot to and fro."""
 
     def __init__(self) -> None:
-        self._place, self._yaw, self._turned = complex(math.inf), 0.0, 0.0
-        self.stops = 0
+        self._place, self._downhill = complex(math.inf), 0j
+        self.stops = self._reversals = 0
         self.is_led = False  # the slope steered it in the last step, by itself or by way of the map
 
-    def follow(self, pose: Pose) -> None:
+    def follow(self, place: complex, downhill: complex) -> None:
         """Call every step."""
-        if abs(pose.position - self._place) > SPOT:
-            self._place, self._turned, self.stops = pose.position, 0.0, 0
-        elif self.is_led:
-            self._turned += abs(pose.yaw - self._yaw)
-        self._yaw, self.is_led = pose.yaw, False
+        if abs(place - self._place) > SPOT:
+            self._place, self._downhill = place, downhill
+            self.stops = self._reversals = 0
+        elif self.is_led and dot(downhill, self._downhill) < REVERSED:
+            self._downhill, self._reversals = downhill, self._reversals + 1
+        self.is_led = False
 
     @property
     def tries(self) -> int:
-        """How often it has stopped or turned about here, after the once that any place may need."""
-        return min(max(self.stops, int(self._turned / math.pi), 1) - 1, MOST_TRIES)
+        """How often it has stopped or been led back here, after the once that any place may need."""
+        return min(max(self.stops, self._reversals, 1) - 1, MOST_TRIES)
+
+    @property
+    def is_on_a_top(self) -> bool:
+        """However far off the top may seem. On a flank obstacles can turn the robot, but not the slope."""
+        return self._reversals > MOST_TRIES
 
 
 class Arrival:
@@ -63,7 +70,7 @@ class Arrival:
 
     def steer(self, observation: Observation) -> Motion:
         estimate = observation.estimate
-        self._circling.follow(observation.pose)
+        self._circling.follow(observation.pose.position, estimate.downhill)
         if self._arrived and (turn := self._face(observation)):
             return turn
         if estimate.waypoint:
@@ -77,6 +84,7 @@ class Arrival:
         # A stall with nothing better to make for is a top too, if the map can be asked to bear that out.
         if estimate.confirm and self._wayfinder.is_at_best(observation):
             is_there = is_occupied = True
+        is_there |= self._circling.is_on_a_top
         if manoeuvre := self._level(observation, is_there) or self._settle(observation, is_there):
             return manoeuvre
         if not is_there:

@@ -13,19 +13,20 @@ from kr_nav.mapping.far_walls import FarWalls
 from kr_nav.mapping.steepness import Steepness
 
 
-def turned_before_it_stops(distance, is_hill=True, stride=0.0, finder=Wayfinder):
-    """The radians, while the minimum always seems to lie so far to the robot's left; or None."""
+def turned_before_it_stops(distance, is_hill=True, stride=0.0, finder=Wayfinder, is_flank=False):
+    """The radians, while the minimum always seems to lie so far to the robot's left, or north; or None."""
     arrival = Arrival(Navigator(), finder(Recollection(Steepness(0.55), FarWalls())), may_level=False)
     for index in range(200):
         pose = Pose(stride * index + 0j, 0.1 * index)
-        seen = observation(gradient=-0.02j * pose.heading, minimum=1j * distance * pose.heading)
+        way = 1j if is_flank else 1j * pose.heading
+        seen = observation(gradient=-0.02 * way, minimum=distance * way)
         estimate = replace(seen.estimate, confirm=(lambda: True) if is_hill else None)
         if "stopping" in arrival.steer(replace(seen, pose=pose, estimate=estimate, angular=1.0)).reason:
             return pose.yaw
     return None
 
 
-@pytest.mark.parametrize(("distance", "turned"), [(0.2, 0.0), (0.3, 6.4), (0.6, 9.6), (1.0, 12.7)])
+@pytest.mark.parametrize(("distance", "turned"), [(0.2, 0.0), (0.3, 5.2), (0.6, 7.8), (1.0, 10.4), (6.0, 10.4)])
 def test_a_slope_that_keeps_turning_it_about_on_one_spot_shows_a_top(distance, turned):
     assert turned_before_it_stops(distance) == pytest.approx(turned, abs=0.15)
 
@@ -35,11 +36,11 @@ def test_so_does_a_way_on_the_map_that_chases_that_top_round_a_trunk():
         def steer(self, *arguments):
             return replace(super().steer(*arguments), state=State.ESCAPING)
 
-    assert turned_before_it_stops(1.0, finder=GoingRound) == pytest.approx(12.7, abs=0.15)
+    assert turned_before_it_stops(1.0, finder=GoingRound) == pytest.approx(10.4, abs=0.15)
 
 
-def test_turns_bring_no_far_top_nearer_and_no_goal_and_count_for_nothing_on_the_way():
-    assert turned_before_it_stops(1.5) is None
+def test_turns_count_for_nothing_on_a_flank_or_for_a_goal_or_on_the_way():
+    assert turned_before_it_stops(0.6, is_flank=True) is None
     assert turned_before_it_stops(0.6, is_hill=False) is None
     assert turned_before_it_stops(0.3, stride=0.03) is None
 

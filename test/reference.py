@@ -11,6 +11,8 @@ import typing
 
 from kr_nav.schema import rule_of
 
+VAST = 1e6  # a bound so far below zero only catches mistakes, and its error message gives it
+
 
 def table(cls, prefix=""):
     """One Markdown row a setting. A field that holds other settings is left to a table of its own."""
@@ -43,6 +45,8 @@ def _values(kind, rule):
         return "true, false"
     if str in (kind, *typing.get_args(kind)):
         return "text"
+    if rule.low <= -VAST:
+        return rule.unit
     if math.isfinite(rule.high):
         return f"{_number(rule.low)} to {_number(rule.high)} {rule.unit}".strip()
     if math.isfinite(rule.low):

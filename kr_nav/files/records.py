@@ -1,4 +1,8 @@
-"""The rows under a header: which are data, and the lengths that their cells hold."""
+"""The rows under a header: which are data, and the lengths that their cells hold.
+
+A row is left out if its x or y is blank. One with "Total", "Sum", "Mean" or "Average" in a cell is left out
+only if it has no position, or its position is the sum or mean of those above.
+"""
 
 from __future__ import annotations
 

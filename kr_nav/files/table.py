@@ -1,4 +1,8 @@
-"""Read a table of numbers, whatever separator and decimal mark its spreadsheet chose."""
+"""Read a table of numbers, whatever separator and decimal mark its spreadsheet chose.
+
+A row that begins with # is a comment, unless that starts a tag such as #102, or the row names the columns and
+no other does. A comment that is mostly numbers is counted in a note.
+"""
 
 from __future__ import annotations
 

@@ -37,7 +37,7 @@ SURE, ROUND = "; no ground near it leads higher", "; the top is smooth and round
 BEYOND_A_DIP = "; higher ground in sight lies beyond a dip deeper than max_descent"
 SPENT, UNREACHED, FENCED = "max_search is spent", "no way to it was found", "the geofence bars the way"
 LOW = "it has climbed less than max_descent on this round top"
-DOMED = "all that it has seen falls away as one dome"
+DOMED = "it looks no further on a broad dome"
 
 
 class Verdict(NamedTuple):

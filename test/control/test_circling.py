@@ -26,7 +26,9 @@ def turned_before_it_stops(distance, is_hill=True, stride=0.0, finder=Wayfinder,
     return None
 
 
-@pytest.mark.parametrize(("distance", "turned"), [(0.2, 0.0), (0.3, 5.2), (0.6, 7.8), (1.0, 10.4), (6.0, 10.4)])
+@pytest.mark.parametrize(
+    ("distance", "turned"), [(0.2, 0.0), (0.3, 5.2), (0.6, 7.8), (1.0, 10.4), (6.0, 10.4)]
+)
 def test_a_slope_that_keeps_turning_it_about_on_one_spot_shows_a_top(distance, turned):
     assert turned_before_it_stops(distance) == pytest.approx(turned, abs=0.15)
 

@@ -88,13 +88,25 @@ class Arrival:
         if manoeuvre := self._level(observation, is_there) or self._settle(observation, is_there):
             return manoeuvre
         if not is_there:
-            motion = self._wayfinder.steer(self.law, observation)
-            self._circling.is_led = motion.state in MOVING and estimate.confirm is not None
-            if motion.state is State.BLOCKED and is_occupied and not self._is_shut_out:
-                # Stems may enclose the nearest place, so look again for the nearest that can be reached.
-                self._is_shut_out = True
-                return self.steer(observation)
+            return self._approach(observation, is_occupied)
+        return self._conclude(observation, is_occupied)
+
+    def _approach(self, observation: Observation, is_occupied: bool) -> Motion:
+        estimate, motion = observation.estimate, self._wayfinder.steer(self.law, observation)
+        self._circling.is_led = motion.state in MOVING and estimate.confirm is not None
+        if motion.state is not State.BLOCKED:
             return motion
+        if is_occupied and not self._is_shut_out:
+            # Stems may enclose the nearest place, so look again for the nearest that can be reached.
+            self._is_shut_out = True
+            return self.steer(observation)
+        if estimate.confirm and abs(estimate.to_minimum) < IN_SIGHT and not estimate.confirm():
+            return Motion(State.DRIVING, "stopping to look beyond a top that it cannot reach")
+        return motion
+
+    def _conclude(self, observation: Observation, is_occupied: bool) -> Motion:
+        """What it says, at rest on the minimum."""
+        estimate = observation.estimate
         if estimate.no_gradient:
             return Motion(State.NO_GRADIENT, estimate.no_gradient)
         if estimate.unreached:

@@ -21,6 +21,7 @@ LOYALTY = 0.2  # weight of the present heading, against dithering between two eq
 LEAST_PROGRESS = 0.15  # m; less is a stall
 OUTWARD = 0.5  # cosine between downhill and outward beyond which sliding along the geofence gains too little
 BESIDE = 0.5  # m within which an obstacle can be what stalls the robot
+TURNED = math.cos(math.radians(10))  # from downhill, by which a farther one can
 INTERRUPTED = 0.5  # s without steering, after which progress is counted afresh
 TURNING = 0.1  # rad/s; less is no turn
 # Every direction within a right angle of −∇φ_k descends φ_k.
@@ -39,7 +40,7 @@ class Navigator:
         at_fence = observation.fence.gap < AT_FENCE
         if at_fence and dot(observation.estimate.downhill, observation.fence.outward) > OUTWARD:
             return fenced(observation)
-        is_stuck = self._progress.has_stopped(observation) and len(FreeSpace(observation, BESIDE).gaps) > 0
+        is_stuck = self._progress.has_stopped(observation) and _is_hindered(observation, direction)
         if direction and not (is_stuck or observation.is_cramped):
             return _follow(observation, direction, k)
         if at_fence:
@@ -77,6 +78,12 @@ class Progress:
         elif abs(self._turned) < math.pi:
             self._turned, self._turning = self._turned + angular * dt, self._turning + dt
         self._longest = max(self._longest, self._turning)
+
+
+def _is_hindered(observation: Observation, direction: complex) -> bool:
+    """By what is close, or by a shadow. Each way round that may look the worse once the robot takes it."""
+    is_turned = dot(direction, observation.estimate.downhill) < TURNED
+    return is_turned or len(FreeSpace(observation, BESIDE).gaps) > 0
 
 
 def _nudge(observation: Observation, downhill: complex) -> complex:

@@ -36,6 +36,12 @@ def test_at_the_bottom_of_a_cup_it_stands_and_tells_of_a_stall():
     assert (motion.is_stalled, motion.linear, motion.angular) == (True, 0, 0)
 
 
+@pytest.mark.parametrize(("trunk", "stalls"), [(1.5 + 0j, True), (1.5j, False)], ids=["in the way", "abeam"])
+def test_getting_no_further_is_a_stall_if_a_far_trunk_turns_it_aside(trunk, stalls):
+    navigator, seen = Navigator(), observation([trunk])
+    assert any(navigator.steer(replace(seen, now=t)).is_stalled for t in np.arange(0, 5, 0.05)) == stalls
+
+
 def test_a_gap_that_it_just_fits_is_no_stall():
     motion = Navigator().steer(observation([0.2 + 0.501j, 0.2 - 0.501j]))
     assert motion.state is State.DRIVING and motion.direction.real > 0.99

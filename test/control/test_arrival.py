@@ -4,7 +4,7 @@ import pytest
 from observations import observation
 
 from kr_nav.control.arrival import Arrival
-from kr_nav.control.decision import State
+from kr_nav.control.decision import Motion, State
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.recollection import Recollection
 from kr_nav.control.wayfinder import Wayfinder
@@ -54,3 +54,19 @@ def test_a_minimum_that_moves_off_whenever_it_stops_is_accepted_on_the_second_st
         seen = replace(observation(minimum=distance + 0j), now=now, linear=linear)
         states.append(arrival.steer(replace(seen, estimate=replace(seen.estimate, settling=1.5))).state.value)
     assert states == ["driving", "driving", "driving", "arrived"]
+
+
+@pytest.mark.parametrize(
+    ("distance", "is_searched", "state"),
+    [(1.5, False, "driving"), (1.5, True, "blocked"), (8.0, False, "blocked")],
+    ids=["a top", "a top that it has looked beyond", "a flank"],
+)
+def test_with_no_way_to_a_top_close_by_it_looks_beyond_that_before_it_gives_up(distance, is_searched, state):
+    class Shut(Wayfinder):
+        def steer(self, *arguments):
+            return Motion(State.BLOCKED, "no way")
+
+    arrival = Arrival(Navigator(), Shut(Recollection(Steepness(0.55), FarWalls())), may_level=False)
+    seen = observation(minimum=distance + 0j)
+    estimate = replace(seen.estimate, confirm=lambda: is_searched)
+    assert arrival.steer(replace(seen, estimate=estimate)).state.value == state

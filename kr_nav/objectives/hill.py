@@ -52,7 +52,7 @@ class Hill:
         if is_near and kalman.mount_doubt < LEVELLED:
             search.consider(is_hilly)
         search.follow()
-        verdict = search.verdict or Verdict()
+        verdict, patience = search.verdict or Verdict(), 0.0 if search.is_settled else patience
         return Estimate(
             f0=self._ceiling - terrain.height.value,
             gradient=-slope,

@@ -33,6 +33,7 @@ CHECKING = "crossing the top, to check the IMU's tilt against GPS"
 LOOKING = "looking for higher ground"
 TOO_DEEP = "turning back from a dip that is deeper than max_descent"
 BACK = "going back to the top, as it found nothing higher"
+OVERSHOT = "going back to the top, which it has passed"
 SURE, ROUND = "; no ground near it leads higher", "; the top is smooth and round"
 BEYOND_A_DIP = "; higher ground in sight lies beyond a dip deeper than max_descent"
 SPENT, UNREACHED, FENCED = "max_search is spent", "no way to it was found", "the geofence bars the way"
@@ -59,6 +60,8 @@ class SummitSearch:
         self.verdict: Verdict | None = None
         self._top: Spot | None = None  # from which it set out
         self._best: Spot | None = None  # the highest place since
+        self._highest: Spot | None = None  # since it came back there
+        self.is_settled = False  # it is to end there, whatever the slope says
         self._is_hilly = False  # on a flat field only what is seen is worth the way
         self._round = 0.0  # m over which that top is firmly round, when the same holds
         self._searched, self._has_seen = 0.0, False  # by the latest survey; and it shows ground to make for
@@ -99,7 +102,14 @@ class SummitSearch:
             self._look = self.survey()
             if self._hopes and self.parameters.max_search:
                 self._look, self.waypoint = None, Waypoint(None, LOOKING, is_routed=True)
-        return self.verdict is not None
+        if self.verdict and not self.waypoint and not self.is_settled:
+            self._settle()
+        return self.verdict is not None and not (self.is_settled and self.waypoint)
+
+    def _settle(self) -> None:
+        """The smoothed slope lags, so it may have led the robot over a sharp top and down the other side."""
+        if self._highest and self.terrain.above(self._highest) > 2 * LEVEL:
+            self.waypoint, self.is_settled = Waypoint(self._highest.place, OVERSHOT), True
 
     def _cross(self) -> bool:
         """GPS shows an error in the tilt only along the track, so a top that may be one is crossed."""
@@ -124,6 +134,8 @@ class SummitSearch:
             return self._leave()
         if terrain.above(best) < -LEVEL and not self.verdict:
             self._best = terrain.spot()
+        if self.verdict and not waypoint and (not self._highest or terrain.above(self._highest) < 0):
+            self._highest = terrain.spot()
         if self._look and next(self._look, True):
             self._look = None
             if not self.verdict:
@@ -149,7 +161,7 @@ class SummitSearch:
         top = self._top
         gain, place = self.terrain.above(self._best) if self._best else lost, self.terrain.spot().place
         land = yield from survey(self.terrain)
-        self.has_seen_hill |= land.falls_below(gain - SEEN)
+        self.has_seen_hill = self.has_seen_hill or land.falls_below(gain - SEEN)
         yield
         tolls = (
             1

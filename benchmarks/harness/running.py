@@ -30,7 +30,8 @@ def command(name: str, *words: str) -> list[str]:
 
 
 def add_arguments(parser: ArgumentParser, cases: Iterable[str]) -> None:
-    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {', '.join(cases)}; else all")
+    names = ", ".join(cases).replace("%", "%%")
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {names}; else all")
     parser.add_argument("--runs", type=int, help="of each case, in place of its full number")
     parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())

@@ -101,7 +101,8 @@ def _of_scan(sweep: Sweep) -> tuple[Array, Array]:
     lengths = np.abs(rays)
     places = lattice(lidar.position, SCANNED, CELL)
     local = lidar.to_local(places)
-    reach = least_by_bearing(rays[sweep.known], lengths[sweep.known])[bearings_of(np.angle(local))]
+    reach = least_by_bearing(bearings_of(np.angle(rays[sweep.known])), lengths[sweep.known])
+    reach = reach[bearings_of(np.angle(local))]
     crossed = places[(np.abs(local) < reach - CELL / 2) & (reach < np.inf)]
     ends = lidar.to_world(rays[sweep.hit & (lengths < SCANNED)])
     return np.append(crossed, ends), np.repeat([Cover.DRIVABLE, Cover.OBSTACLE], [len(crossed), len(ends)])

@@ -39,6 +39,6 @@ class FarWalls:
 
 def _shortest_beams(rays: Array, places: Array) -> Array:
     """On the bearing of each place and those beside it, since a beam may graze a wall. Zero if none."""
-    reach = least_by_bearing(rays, np.abs(rays))
+    reach = least_by_bearing(bearings_of(np.angle(rays)), np.abs(rays))
     beside = (bearings_of(np.angle(places)) + np.array([[-1], [0], [1]])) % BEARINGS
     return np.nan_to_num(reach[beside].min(axis=0), posinf=0.0)

@@ -64,12 +64,7 @@ class Grid:
 
 def segment(returns: Returns, parameters: Parameters) -> Grid:
     cells = rings_of(returns.ranges) * SECTORS + (returns.bearings >> 1)
-    flat = np.full(RINGS * SECTORS, np.inf, np.float32)
-    np.minimum.at(flat, cells, returns.heights)
-    rises = returns.heights - flat[cells]
-    lowest: Array = np.zeros(len(flat), np.intp)
-    bottoms = np.flatnonzero(rises == 0)
-    lowest[cells[bottoms]] = bottoms
+    flat, lowest, rises = _lowest(returns, cells)
     is_wall = _walls(returns, cells, lowest, rises)
 
     low, lowest = flat.reshape(RINGS, SECTORS), lowest.reshape(RINGS, SECTORS)
@@ -80,15 +75,10 @@ def segment(returns: Returns, parameters: Parameters) -> Grid:
     is_rooted = (low < np.inf) & (low <= returns.eye + (under + ROUGHER) * ranges + ROUGH)
     low[0], ranges[0], is_rooted[0] = 0.0, 0.0, True
 
-    # How far each cell stands above the steepest way up from the one before. Past a bank it is ground again.
     slope = returns.slope
     steepest = max(math.tan(parameters.max_tilt), abs(slope)) + STEEPER
     climbs = low + slope.real * returns.x[lowest] + slope.imag * returns.y[lowest] - steepest * ranges
-    climbs[0] = 0.0
-    climbs = np.where(is_rooted, climbs, 1e3)
-    previous = np.maximum.accumulate(is_rooted * _RING)[:-1]
-    excess = np.zeros_like(climbs)
-    excess[1:] = np.maximum(climbs[1:] - np.take_along_axis(climbs, previous, 0), 0)
+    excess = _excess(climbs, is_rooted)
     is_smooth = is_rooted & ~is_wall & (excess < ROUGH)
     # What is smooth and aloft may be a crown or a hillside, and is taken for neither obstacle nor ground.
     is_rooted[1:] &= ~_aloft(np.where(is_rooted, rays, -2.0)[1:])
@@ -150,6 +140,30 @@ def in_the_way(returns: Returns, grid: Grid, chosen: Array, parameters: Paramete
 def _apart(returns: Returns, these: Array, those: Array) -> Array:
     x, y = returns.x[these] - returns.x[those], returns.y[these] - returns.y[those]
     return np.sqrt(x * x + y * y)
+
+
+def _lowest(returns: Returns, cells: Array) -> tuple[Array, Array, Array]:
+    """The height and the index of each cell's lowest return; and how far each return stands above that."""
+    low = np.full(RINGS * SECTORS, np.inf, np.float32)
+    np.minimum.at(low, cells, returns.heights)
+    rises = returns.heights - low[cells]
+    lowest: Array = np.zeros(len(low), np.intp)
+    bottoms = np.flatnonzero(rises == 0)
+    lowest[cells[bottoms]] = bottoms
+    return low, lowest, rises
+
+
+def _excess(climbs: Array, is_rooted: Array) -> Array:
+    """How far each cell stands above the steepest way up from the one before. Past a bank it is ground again.
+
+    `climbs` are heights above the steepest way up from the robot.
+    """
+    climbs = np.where(is_rooted, climbs, 1e3)
+    climbs[0] = 0.0
+    previous = np.maximum.accumulate(is_rooted * _RING)[:-1]
+    excess = np.zeros_like(climbs)
+    excess[1:] = np.maximum(climbs[1:] - np.take_along_axis(climbs, previous, 0), 0)
+    return excess
 
 
 def _walls(returns: Returns, cells: Array, lowest: Array, rises: Array) -> Array:

@@ -47,16 +47,20 @@ class ScanMap:
         window.follow(lidar)
         standing.learn(sweep.pose.to_world(sweep.points[is_near]), SWEEP, ranges[is_near])
 
-        cells = np.flatnonzero(standing.is_barred & ~standing.is_struck)
+        if not len(cells := np.flatnonzero(standing.is_barred & ~standing.is_struck)):
+            return sweep
         offsets = (standing.places.take(cells) - lidar) / sweep.pose.heading
         distances, bearings = np.abs(offsets), bearings_of(np.angle(offsets))
         is_inside = distances < sweep.least_range
         # How far all the beams of each bearing went: for certain, and if no return is taken for open space.
-        proven = least_by_bearing(rays, ranges * sweep.hit)
-        supposed = least_by_bearing(rays, ranges * sweep.known)
+        beams = bearings_of(np.angle(rays))
+        proven = least_by_bearing(beams, ranges * sweep.hit)
+        supposed = least_by_bearing(beams, ranges * sweep.known)
         reach = np.where(is_inside, proven[bearings], supposed[bearings])
         standing.doubt(cells[(reach > distances + CELL) & (reach < np.inf)], SWEEP)
 
+        if not is_inside.any():
+            return sweep
         is_hidden = standing.is_barred & ~grown(standing.is_struck)
         kept = standing.places.take(cells[is_inside & is_hidden.take(cells)])
         if not len(kept):

@@ -60,10 +60,10 @@ def bearings_of(angles: Array) -> Array:
     return np.minimum(((angles + math.pi) * (1 / SPACING)).astype(np.intp), BEARINGS - 1)
 
 
-def least_by_bearing(rays: Array, ranges: Array) -> Array:
-    """The least of the ranges of the rays on each bearing, or inf where there is no ray."""
+def least_by_bearing(bearings: Array, ranges: Array) -> Array:
+    """The least of the ranges on each bearing, or inf where there is none."""
     least = np.full(BEARINGS, np.inf)
-    np.minimum.at(least, bearings_of(np.angle(rays)), ranges)
+    np.minimum.at(least, bearings, ranges)
     return least
 
 

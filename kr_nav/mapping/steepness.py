@@ -40,7 +40,7 @@ class Steepness:
         self._has_suspicions = False
 
     def tread(self, place: complex, tilt: float) -> None:
-        cell = self.tiles.cells(np.array([place])).item()
+        cell = self.tiles.cell_at(place)
         data = self.tiles.data
         if cell != self._underfoot or tilt > data["felt"][cell]:
             data["felt"][cell], data["place"][cell], self._underfoot = tilt, place, cell

@@ -26,13 +26,14 @@ class Tiles:
         """They are made if need be."""
         rows, columns = (np.floor(part / self.cell).astype(np.int64) for part in (places.real, places.imag))
         corners, owners = np.unique(rows // SIDE + 1j * (columns // SIDE), return_inverse=True)
-        slots = np.array(
-            [self._slots.setdefault(corner, len(self._slots)) for corner in corners.tolist()], int
-        )
-        if len(self.data) < len(self._slots) * SIDE**2:
-            room = math.ceil(GROWTH * len(self._slots)) * SIDE**2
-            self.data = np.append(self.data, np.full(room - len(self.data), self._blank))
+        slots = np.array([self._slot(corner) for corner in corners.tolist()], int)
         return slots[owners] * SIDE**2 + rows % SIDE * SIDE + columns % SIDE
+
+    def cell_at(self, place: complex) -> int:
+        """The same for one place, at a tenth of the cost."""
+        row, column = math.floor(place.real / self.cell), math.floor(place.imag / self.cell)
+        slot = self._slot(complex(row // SIDE, column // SIDE))
+        return slot * SIDE**2 + row % SIDE * SIDE + column % SIDE
 
     def read(self, places: Array) -> Array:
         """What the cells of these places hold. No tile is made."""
@@ -62,6 +63,13 @@ class Tiles:
         slots = np.array([self._slots[corner] for corner in corners], int)
         middles = np.array(corners, complex)[:, None] * SIDE + (_ROWS + 0.5 + 1j * (_COLUMNS + 0.5))
         return (slots[:, None] * SIDE**2 + np.arange(SIDE**2)).ravel(), middles.ravel() * self.cell
+
+    def _slot(self, corner: complex) -> int:
+        slot = self._slots.setdefault(corner, len(self._slots))
+        if len(self.data) <= slot * SIDE**2:
+            room = math.ceil(GROWTH * len(self._slots)) * SIDE**2
+            self.data = np.append(self.data, np.full(room - len(self.data), self._blank))
+        return slot
 
     def _corners(self, place: complex, reach: float) -> list[complex]:
         rows, columns = (

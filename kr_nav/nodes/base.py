@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
@@ -12,6 +14,7 @@ from sensor_msgs.msg import Imu, LaserScan, NavSatFix, PointCloud2
 from std_msgs.msg import UInt8MultiArray
 
 from kr_nav.inputs import Inputs
+from kr_nav.nodes import wire
 from kr_nav.nodes.declarations import declare, follow_changes
 from kr_nav.nodes.inbox import Inbox
 from kr_nav.nodes.relay import from_message
@@ -65,12 +68,13 @@ class CoreNode(Node):
         return self.create_publisher(kind, topic, qos, callback_group=self.inbox)
 
     def listen(self, reading: type[readings.Reading], qos: QoSProfile | int) -> None:
-        self.inbox.subscribe(
-            MESSAGES[reading],
-            reading.topic,
-            lambda message: self.inputs.take(reading.of(message), self.now),
-            qos,
-        )
+        kind, is_raw = MESSAGES[reading], reading in wire.DECODED
+
+        def take(message: Any) -> None:
+            if taken := wire.decode(reading, kind, message) if is_raw else reading.of(message):
+                self.inputs.take(taken, self.now)
+
+        self.inbox.subscribe(kind, reading.topic, take, qos, raw=is_raw)
 
     def listen_to_lidar(self) -> None:
         """For the two nodes that need the latest sweep, but fit nothing to it."""

@@ -128,9 +128,8 @@ class ControllerNode(CoreNode):
             faults = filter(None, (clash(info.qos_profile, _GOAL_QOS) for info in senders))
             goal = next((f"{topic}: {fault}" for fault in faults), goal)
         self._mismatches = [command, goal]
-        self._hold = "; ".join(
-            filter(None, [command * (not is_heard), goal * (not self.inputs.goals.current)])
-        )
+        holds = "" if is_heard else command, "" if self.inputs.goals.current else goal
+        self._hold = "; ".join(filter(None, holds))
 
     def _step(self, hold: str) -> None:
         hold = self.perceive() or hold

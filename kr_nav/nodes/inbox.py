@@ -30,8 +30,10 @@ class Inbox(CallbackGroup):
     def ending_execution(self, entity: Any) -> None:
         pass
 
-    def subscribe(self, kind: type, topic: str, callback: Callable[[Any], Any], qos: QoSProfile | int) -> Any:
-        return self._node.create_subscription(kind, topic, callback, qos, callback_group=self)
+    def subscribe(
+        self, kind: type, topic: str, callback: Callable[[Any], Any], qos: QoSProfile | int, raw: bool = False
+    ) -> Any:
+        return self._node.create_subscription(kind, topic, callback, qos, callback_group=self, raw=raw)
 
     def adopt(self, kind: type) -> None:
         """Take over the node's subscriptions of this type."""
@@ -47,7 +49,7 @@ class Inbox(CallbackGroup):
             with subscription.handle:
                 # Bounded, so that a flood on one topic cannot hold up the command.
                 for _ in range(subscription.qos_profile.depth):
-                    taken = subscription.handle.take_message(subscription.msg_type, False)
+                    taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
                     if taken is None:
                         break
                     subscription.callback(taken[0])

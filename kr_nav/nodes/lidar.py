@@ -23,7 +23,8 @@ class LidarNode(CoreNode):
         self._relay = self.advertise(UInt8MultiArray, SWEEP, 2) if kind is Cloud else None
         self.inbox.subscribe(Empty, RESET, lambda message: self.inputs.lidar.forget(), 1)
         # A cloud that has waited behind another is too old to be worth its cost.
-        self.create_subscription(MESSAGES[kind], kind.topic, self._on_sweep, sensor_qos(2 - (kind is Cloud)))
+        depth = 1 if kind is Cloud else 2
+        self.create_subscription(MESSAGES[kind], kind.topic, self._on_sweep, sensor_qos(depth))
 
     def _on_sweep(self, message: LaserScan | PointCloud2) -> None:
         self.catch_up()

@@ -42,6 +42,7 @@ USUAL_CURVATURE = 0.012  # 1/m
 CURVATURE_CHANGE = 0.001  # 1/m for each √m
 FLATTEST, SHARPEST = 0.0015, 0.05  # 1/m: the curvatures believed when judging how far the top is
 KNOB = 10.0  # m; uneven ground may be sharper, by as much as its curvature changes in this
+_TWO = np.eye(2)
 
 
 class Summit(NamedTuple):
@@ -88,10 +89,10 @@ class SlopeFilter:
         The state is left as it is, so the same likelihood may be given at every step and still counts once.
         """
         own = self._P[MOUNT, MOUNT]
-        loose = own + ROCKING * self.roughness.variance * np.eye(2)
-        joint = np.linalg.solve(np.eye(2) + loose @ information, loose)
+        loose = own + ROCKING * self.roughness.variance * _TWO
+        joint = _inverse(_TWO + loose @ information) @ loose
         change = joint @ (evidence - information @ self._x[MOUNT])
-        self.slope += complex(*self._P[HILL, MOUNT] @ np.linalg.solve(own, change))
+        self.slope += complex(*self._P[HILL, MOUNT] @ _inverse(own) @ change)
         self.mount_error += complex(*change)
         self.mount_doubt = min(self.mount_doubt, joint.diagonal().max() ** 0.5)
 
@@ -148,6 +149,12 @@ class SlopeFilter:
             shift[MOUNT] = gain[MOUNT, MOUNT] = 0.0
         self._x += shift
         self._P -= gain
+
+
+def _inverse(matrix: Array) -> Array:
+    """Of a 2 by 2 matrix, for which numpy's takes several times as long."""
+    (a, b), (c, d) = matrix.tolist()
+    return np.array([[d, -b], [-c, a]]) / (a * d - b * c)
 
 
 def _stretched(along: float, across: float, heading: complex) -> tuple[float, ...]:

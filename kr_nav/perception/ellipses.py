@@ -46,6 +46,9 @@ class Ellipses:
 
     @classmethod
     def join(cls, *parts: Ellipses) -> Ellipses:
+        """If only one of them holds anything, it is given back and not copied."""
+        if len(filled := [part for part in parts if len(part.center)]) == 1:
+            return filled[0]
         return cls(*map(np.concatenate, zip(*(part.columns() for part in parts))))
 
     def columns(self) -> tuple[Array, ...]:

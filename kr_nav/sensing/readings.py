@@ -15,6 +15,8 @@ from kr_nav.arrays import Array
 from kr_nav.geometry import Quaternion, Vector
 from kr_nav.sensing.point_fields import Malformed, decode
 
+ABSENT = -1  # the first covariance of a part that an IMU lacks, by REP 145
+
 
 class Unusable(Exception):
     """A reading that cannot be used. The message names the field and the cure."""
@@ -95,12 +97,11 @@ class Imu:
 
     @classmethod
     def of(cls, m: Any) -> Imu:
-        # REP 145: a first covariance of −1 marks a part as absent.
         return cls(
             seconds(m.header.stamp),
-            None if m.orientation_covariance[0] == -1 else _quaternion(m.orientation),
-            None if m.angular_velocity_covariance[0] == -1 else _vector(m.angular_velocity),
-            None if m.linear_acceleration_covariance[0] == -1 else _vector(m.linear_acceleration),
+            None if m.orientation_covariance[0] == ABSENT else _quaternion(m.orientation),
+            None if m.angular_velocity_covariance[0] == ABSENT else _vector(m.angular_velocity),
+            None if m.linear_acceleration_covariance[0] == ABSENT else _vector(m.linear_acceleration),
             m.header.frame_id,
         )
 

@@ -19,9 +19,10 @@ from kr_nav.files.output import output_folder
 from kr_nav.launching import actions as launching
 from kr_nav.launching.actions import DISPOSABLE, Given, ends_the_launch, process
 from kr_nav.launching.isolation import check_middleware
+from kr_nav.parameters import Parameters
 from kr_nav.sim.gazebo import export
 from kr_nav.sim.gazebo.trial import READY, with_parameters
-from kr_nav.sim.world import load_world
+from kr_nav.sim.world import World, load_world
 from launch import Action, LaunchDescription
 
 BAG = "bag"
@@ -76,22 +77,10 @@ def start(given: Given) -> list[Action]:
     if record:
         launching.need_rosbag2("record:=true", "record with kr-nav hill --record")
     check_middleware()
-    if (engine := given.text("render_engine")) not in ("ogre2", "ogre"):
-        raise InputError(f"render_engine:={engine}: give ogre2 or ogre")
-    if engine == "ogre" and not launching.has_display():
-        raise InputError("render_engine:=ogre needs a display; run under xvfb-run, or use ogre2")
-    world = load_world(
-        given.path("scenario"),
-        given.path("stand"),
-        given.number("seed", int),
-        given.path("terrain"),
-        given.text("diameter_unit") or None,
-    )
-    world, parameters = with_parameters(world, given.path("scenario"), given.path("params_file"))
-    boundary_of(parameters)  # so that a bad file starts nothing
-    if given.flag("return_home") and parameters.return_home == "never":
-        parameters = replace(parameters, return_home="always")
-    folder = output_folder(given.path("out"), "gazebo", (export.RESULT, *export.FILES, *[BAG] * record))
+    engine = engine_of(given)
+    world, parameters = world_of(given)
+    names = export.RESULT, *export.FILES
+    folder = output_folder(given.path("out"), "gazebo", (*names, BAG) if record else names)
     file = export.write_world(world, folder)
 
     actions = [
@@ -116,6 +105,29 @@ def start(given: Given) -> list[Action]:
         words = "--use-sim-time", "--regex", RECORDED, "--output", folder / BAG
         actions.append(process("recorder", "ros2", "bag", "record", *words, on_exit=ends_the_launch))
     return actions
+
+
+def engine_of(given: Given) -> str:
+    if (engine := given.text("render_engine")) not in ("ogre2", "ogre"):
+        raise InputError(f"render_engine:={engine}: give ogre2 or ogre")
+    if engine == "ogre" and not launching.has_display():
+        raise InputError("render_engine:=ogre needs a display; run under xvfb-run, or use ogre2")
+    return engine
+
+
+def world_of(given: Given) -> tuple[World, Parameters]:
+    world = load_world(
+        given.path("scenario"),
+        given.path("stand"),
+        given.number("seed", int),
+        given.path("terrain"),
+        given.text("diameter_unit") or None,
+    )
+    world, parameters = with_parameters(world, given.path("scenario"), given.path("params_file"))
+    boundary_of(parameters)  # so that a bad file starts nothing
+    if given.flag("return_home") and parameters.return_home == "never":
+        parameters = replace(parameters, return_home="always")
+    return world, parameters
 
 
 def server(file: Path, engine: str, seed: int, is_watched: bool) -> Action:
@@ -161,7 +173,7 @@ def referee(given: Given, folder: Path, exit_when_done: bool) -> Action:
     options |= {"params-file": given.path("params_file"), "terrain": given.path("terrain")}
     options["diameter-unit"] = given.text("diameter_unit") or None
     words = [f"--{name}={value}" for name, value in options.items() if value is not None]
-    words += ["--exit-when-done"] * exit_when_done
+    words += ["--exit-when-done"] if exit_when_done else []
     words += ["--", str(scenario)] if (scenario := given.path("scenario")) else []
     return process(
         "referee",

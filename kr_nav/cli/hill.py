@@ -51,7 +51,8 @@ def run(arguments: Namespace) -> int:
         parameters = replace(world.scenario.parameters, return_home="always")
         world = replace(world, scenario=replace(world.scenario, parameters=parameters))
     boundary = boundary_of(world.parameters)
-    folder = output_folder(arguments.out, "hill", (RESULT, PICTURE, REPORT, *[BAG] * arguments.record))
+    names = (RESULT, PICTURE, REPORT, BAG) if arguments.record else (RESULT, PICTURE, REPORT)
+    folder = output_folder(arguments.out, "hill", names)
     with_ros = not arguments.no_ros and importlib.util.find_spec("rclpy") is not None
     if not with_ros and not arguments.no_ros:
         console.print(
@@ -74,7 +75,7 @@ def run(arguments: Namespace) -> int:
         return 1
     (folder / RESULT).write_text(result.to_json() + "\n")
     name = next((path.name for path in (arguments.scenario, arguments.terrain) if path), "The default hill")
-    chronicle.write(folder, result, name, [*world.notes, *[_RECOMPUTED] * with_ros])
+    chronicle.write(folder, result, name, [*world.notes, _RECOMPUTED] if with_ros else world.notes)
     print(result.to_json() if arguments.json else f"{result.summary(world.aim)}\nSaved in {folder}")
     return 0 if result.success else 1
 

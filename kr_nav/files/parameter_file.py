@@ -34,7 +34,7 @@ def read_parameters(
         sections = _applying(path, namespace)
         if not sections:
             raise InputError(
-                f"{path}: no parameters for kr_nav{' in this namespace' * bool(namespace)};"
+                f"{path}: no parameters for kr_nav{' in this namespace' if namespace else ''};"
                 " put them under '/**:' and 'ros__parameters:'"
             )
         for section in sections:

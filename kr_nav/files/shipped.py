@@ -39,6 +39,6 @@ def _shipped(kind: str) -> dict[str, Path]:
 def _config() -> Path:
     """Beside the package in a checkout; under share/ of the prefix that pip or colcon installed it in."""
     root = Path(__file__).resolve().parents[2]
-    places = [root / "config"] * (root / "package.xml").exists()
+    places = [root / "config"] if (root / "package.xml").exists() else []
     places += [prefix / "share" / "kr_nav" / "config" for prefix in (root, *root.parents)]
     return next((place for place in places if place.is_dir()), places[0])

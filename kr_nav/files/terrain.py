@@ -98,8 +98,9 @@ def _mended(path: Path, survey: Survey) -> Survey:
     regions = label(np.pad(holes, 1, constant_values=True))[0]
     outside = regions[1:-1, 1:-1] == regions[0, 0]
     inner, outer = int((holes & ~outside).sum()), int(outside.sum())
-    notes = [f"{inner:,} cells with no data are filled in"] * (inner > 0)
-    notes += [f"{outer:,} cells with no data at its edge count as off the terrain"] * (outer > 0)
+    notes = [f"{inner:,} cells with no data are filled in"] if inner else []
+    if outer:
+        notes.append(f"{outer:,} cells with no data at its edge count as off the terrain")
     heights = filled(survey.heights)
     return replace(survey, heights=heights, outside=outside if outer else None, notes=(*survey.notes, *notes))
 

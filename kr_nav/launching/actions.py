@@ -91,7 +91,8 @@ class Given:
         try:
             return kind(self.text(name)) if self.text(name) else None
         except ValueError:
-            raise InputError(f"{name}:={self.text(name)}: give a {'whole ' * (kind is int)}number") from None
+            wanted = "a whole number" if kind is int else "a number"
+            raise InputError(f"{name}:={self.text(name)}: give {wanted}") from None
 
     def topics(self, usual: Mapping[str, str]) -> dict[str, str]:
         """The name given to each topic, by its usual name."""

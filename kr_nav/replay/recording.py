@@ -73,7 +73,7 @@ class Recorder:
         kind = message.__msgtype__
         if topic not in self._connections:
             self._connections[topic] = self._writer.add_connection(
-                f"/{topic}", kind, typestore=types(), offered_qos_profiles=[_LATCHED] * latched
+                f"/{topic}", kind, typestore=types(), offered_qos_profiles=[_LATCHED] if latched else []
             )
         self._writer.write(self._connections[topic], time, types().serialize_cdr(message, kind))
 

@@ -81,52 +81,40 @@ class Truth:
 
     def _ground(self, world: World, shown: Array) -> tuple[Image.Image, str]:
         """The hill or the source's field in bands, north up, and what they mean."""
-        marks, source, land = (
-            (np.arange(SAMPLES) + 0.5) * self.side / SAMPLES,
-            world.scenario.source,
-            world.land,
-        )
+        marks, source = (np.arange(SAMPLES) + 0.5) * self.side / SAMPLES, world.scenario.source
         east, north = self.low.real + marks, self.low.imag + marks
         lattice = east + 1j * north[:, None]
         if source and world.source is not None:
-            field, colours, unit = (
-                strength(source, lattice - world.source),
-                FIELD,
-                " dB" * (source.kind != "bump"),
-            )
+            field, colours = strength(source, lattice - world.source), FIELD
+            name, unit = "the source's field", "" if source.kind == "bump" else " dB"
         else:
-            field, colours, unit = land.patch(east, north) + land.datum, HILL, " m"
-        holds = land.holds(lattice)
+            field, colours = world.land.patch(east, north) + world.land.datum, HILL
+            name, unit = "contours", " m"
+        holds = world.land.holds(lattice)
         lowest, relief = field[holds].min(), np.ptp(field[holds])
         step = round125(max(relief, 1e-3) / BANDS)
-        levels = Image.fromarray((field[::-1] / step - math.floor(lowest / step)).astype(np.float32))
-        bands = np.clip(np.asarray(levels.resize((PIXELS, PIXELS))) + 1e-3, 0, BANDS + 1).astype(np.uint8)
-        is_edge = (
-            np.diff(bands, axis=0, append=bands[-1:]) | np.diff(bands, axis=1, append=bands[:, -1:])
-        ) > 0
+        bands, is_edge = _bands(field / step - math.floor(lowest / step))
         pixels = np.where(_enlarged(holds), 2 * bands + is_edge, 255).astype(np.uint8)
-        slopes = np.hypot(*np.gradient(land.hill_patch(east, north), self.side / SAMPLES))
+        self._hatch(pixels, world, lattice, holds)
+        image = Image.fromarray(pixels)
+        image.putpalette(_palette(colours, int(bands.max())))
+        if relief <= 1e-3:
+            return image, ""
+        self._label(lattice, np.where(holds, field, np.nan), step, shown)
+        return image, f"{name}, every {step:g}{unit}"
+
+    def _hatch(self, pixels: Array, world: World, lattice: Array, holds: Array) -> None:
+        heights = world.land.hill_patch(lattice[0].real, lattice[:, 0].imag)
+        slopes = np.hypot(*np.gradient(heights, self.side / SAMPLES))
         is_steep = holds & (slopes > math.tan(world.scenario.parameters.max_tilt))
         rows, columns = np.ogrid[:PIXELS, :PIXELS]
         for index, name, colour, cells, lines in (
             (253, "steeper than max_tilt", STEEP, is_steep, rows + columns),
-            (254, "never seen", UNSEEN, holds & land.is_unseen(lattice), rows - columns),
+            (254, "never seen", UNSEEN, holds & world.land.is_unseen(lattice), rows - columns),
         ):
             if cells.any():
                 pixels[_enlarged(cells) & (lines % HATCH == 0)] = index
                 self.hatchings.append((name, colour))
-        image = Image.fromarray(pixels)
-        if relief > 1e-3:
-            self._label(lattice, np.where(holds, field, np.nan), step, shown)
-        stops = np.array([ImageColor.getrgb(colour) for colour in colours]).T
-        tints = np.array(
-            [np.interp(np.arange(128), np.linspace(0, max(bands.max(), 1), 3), c) for c in stops]
-        )
-        palette = (tints.T[:, None] * [[1.0], [0.8]]).reshape(256, 3)
-        palette[253:] = [ImageColor.getrgb(colour) for colour in (STEEP, UNSEEN, "white")]
-        image.putpalette(palette.astype(np.uint8).tobytes())
-        name = "contours" if colours is HILL else "the source's field"
-        return image, f"{name}, every {step:g}{unit}" if relief > 1e-3 else ""
 
     def _label(self, lattice: Array, field: Array, step: float, shown: Array) -> None:
         """Spread labels over the contours, clear of the border, of what is shown, and of each other."""
@@ -139,6 +127,23 @@ class Truth:
                 for index in np.flatnonzero(is_free & (levels == level))[:1]:
                     self.labels.append((complex(places[index]), f"{level * step:.6g}"))
                     is_free &= np.abs(places - places[index]) > np.where(levels == level, 3 * gap, gap)
+
+
+def _bands(levels: Array) -> tuple[Array, Array]:
+    """The whole part of these samples at each pixel, and where that changes."""
+    image = Image.fromarray(levels[::-1].astype(np.float32)).resize((PIXELS, PIXELS))
+    bands = np.clip(np.asarray(image) + 1e-3, 0, BANDS + 1).astype(np.uint8)
+    steps = np.diff(bands, axis=0, append=bands[-1:]) | np.diff(bands, axis=1, append=bands[:, -1:])
+    return bands, steps > 0
+
+
+def _palette(colours: tuple[str, ...], top: int) -> bytes:
+    """A tint for each band, and then a darker one for its edge. The last three are for hatching and void."""
+    stops = np.array([ImageColor.getrgb(colour) for colour in colours]).T
+    tints = np.array([np.interp(np.arange(128), np.linspace(0, max(top, 1), 3), part) for part in stops])
+    palette = (tints.T[:, None] * [[1.0], [0.8]]).reshape(256, 3)
+    palette[253:] = [ImageColor.getrgb(colour) for colour in (STEEP, UNSEEN, "white")]
+    return bytes(palette.astype(np.uint8).tobytes())
 
 
 def _crossings(lattice: Array, field: Array) -> tuple[Array, Array]:

@@ -76,6 +76,27 @@ class Attitude:
             self.source, up = "orientation", self._from_orientation(imu)
         else:
             self.source, up = "linear_acceleration", self._from_gravity(force, rate, push, dt)
+        self._note_changes(imu, up, force, rate, stamp)
+        if (tilt := math.atan2(math.hypot(up[0], up[1]), up[2])) > IMPOSSIBLE_TILT:
+            raise Unusable(
+                f"{self.source} puts the robot at an impossible tilt of {math.degrees(tilt):.0f}°;"
+                " set imu_pose, or TF, to how the IMU is mounted"
+            )
+        self._up = up = self._tilt_spikes.sift(up, TOPPLE + (math.hypot(*rate[:2]) if rate else JOLT) * dt)
+        roll, pitch = tilt_of(up)
+        if force is not None:
+            self._gain(force, up, dt)
+        self.turn_rate = None
+        if rate is not None and raw is not None:
+            # The bias about z is left in: the estimator learns it, also on the move.
+            self.turn_rate = (rate[1] * math.sin(roll) + raw[2] * math.cos(roll)) / math.cos(pitch)
+            self._turned += dt * self.turn_rate  # a gyro gives the mean since its last message, or older
+        self.history.add(stamp, roll, pitch, self._turned)
+
+    def _note_changes(
+        self, imu: Imu, up: Vector, force: Vector | None, rate: Vector | None, stamp: float
+    ) -> None:
+        """What the cross-check needs, to tell a frozen IMU from one at rest."""
         given = (imu.orientation if self.source == "orientation" else imu.linear_acceleration) or ()
         seen = up if self.source == "orientation" or force is None else force
         self.is_level = math.hypot(seen[0], seen[1]) < LEVEL
@@ -84,27 +105,11 @@ class Attitude:
         self.repeats.take(
             sum(given) + sum(force or ()) + sum(self._on_base(imu.angular_velocity) or ()), stamp
         )
-        tilt = math.atan2(math.hypot(up[0], up[1]), up[2])
-        if tilt > IMPOSSIBLE_TILT:
-            raise Unusable(
-                f"{self.source} puts the robot at an impossible tilt of {math.degrees(tilt):.0f}°;"
-                " set imu_pose, or TF, to how the IMU is mounted"
-            )
-        up = self._tilt_spikes.sift(up, TOPPLE + (math.hypot(*rate[:2]) if rate else JOLT) * dt)
-        roll, pitch = tilt_of(up)
-        if force is not None:
-            gravity = GRAVITY / math.hypot(*up) if weight else 0.0
-            felt = complex(force[0] - gravity * up[0], force[1] - gravity * up[1])
-            self.gained += dt * felt if abs(felt) < GRAVITY else 0j
-        if rate is None or raw is None:
-            self.turn_rate = None
-        else:
-            # The bias about z is left in: the estimator learns it, also on the move.
-            turn_rate = (rate[1] * math.sin(roll) + raw[2] * math.cos(roll)) / math.cos(pitch)
-            self._turned += dt * turn_rate  # a gyro reports the mean since its last message, or older still
-            self.turn_rate = turn_rate
-        self._up = up
-        self.history.add(stamp, roll, pitch, self._turned)
+
+    def _gain(self, force: Vector, up: Vector, dt: float) -> None:
+        gravity = 0.0 if self.is_weightless else GRAVITY / math.hypot(*up)
+        felt = complex(force[0] - gravity * up[0], force[1] - gravity * up[1])
+        self.gained += dt * felt if abs(felt) < GRAVITY else 0j
 
     def _on_base(self, vector: Vector | None) -> Vector | None:
         """Drivers fill a part that they lack with zeros or NaN."""

@@ -20,7 +20,8 @@ class Answers:
     def lags(self, time: float, is_moving: bool) -> list[float]:
         """By how much each is overdue at a simulated time. Only a moving robot is sure to send commands."""
         due = time - ROUNDING
-        return [due - self.perceived - self._sweep, *[due - self.commanded - PERIOD] * is_moving]
+        of_perception = due - self.perceived - self._sweep
+        return [of_perception, due - self.commanded - PERIOD] if is_moving else [of_perception]
 
     def are_awaited(self, time: float, is_moving: bool) -> bool:
         return any(0 < lag < GIVEN_UP or lag == math.inf for lag in self.lags(time, is_moving))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -72,7 +73,7 @@ class Surveyor:
         earth = _georeference(keyframes, poses)
         frame = Pose(0j, earth.frame.yaw if earth.knows_north else 0.0) @ Pose(-poses[0].position)
         poses, stems = [frame @ pose for pose in poses], stems.moved(frame)
-        track, notes = np.array([pose.position for pose in poses]), []
+        track = np.array([pose.position for pose in poses])
         has_tilts = logbook.has_odometry and any(keyframe.slope for keyframe in keyframes)
         barred = np.append(obstacles.standing(keyframes, poses, stems), stems.center)
         ground = map_ground(keyframes, poses, barred, has_tilts)
@@ -80,14 +81,6 @@ class Surveyor:
         goal = None
         if inputs.goals.current and logbook.stretches == 1:
             goal = (poses[-1] @ keyframes[-1].pose.inverse()).to_world(inputs.goals.place)
-        if not logbook.has_odometry:
-            notes.append(
-                "With no odometry, the track rests on the stems alone, and is wrong where they are few."
-            )
-        if logbook.stretches > 1:
-            notes.append(
-                f"Resets cut the bag into {logbook.stretches} stretches; the scenario is of the longest."
-            )
         altitudes = [k.gps[1].altitude - height for k, height in zip(keyframes, ground.track) if k.gps]
         return Outing(
             poses,
@@ -103,8 +96,15 @@ class Surveyor:
             _georeference(keyframes, poses),
             self._equipment.keys(keyframes, poses, logbook.has_odometry),
             self.replay.parameters,
-            notes,
+            list(_caveats(logbook)),
         )
+
+
+def _caveats(logbook: Logbook) -> Iterator[str]:
+    if not logbook.has_odometry:
+        yield "With no odometry, the track rests on the stems alone, and is wrong where they are few."
+    if logbook.stretches > 1:
+        yield f"Resets cut the bag into {logbook.stretches} stretches; the scenario is of the longest."
 
 
 def _georeference(keyframes: list[Keyframe], poses: list[Pose]) -> Georeference:

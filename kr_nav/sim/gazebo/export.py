@@ -44,7 +44,7 @@ def check_world(world: World, source: Path | None) -> None:
 
 
 def _lacking(scenario: Scenario) -> list[str]:
-    lacking, usual = ["grass"] * bool(scenario.grass), Scenario()
+    lacking, usual = ["grass"] if scenario.grass else [], Scenario()
     for section, followed in FOLLOWED.items():
         given, default = getattr(scenario, section), getattr(usual, section)
         names = [field.name for field in fields(given) if field.name not in followed]

@@ -78,9 +78,8 @@ class Result:
 
     def summary(self, aim: str = "summit") -> str:
         clearance = "" if self.min_clearance_m is None else f", least clearance {self.min_clearance_m:.2f} m"
-        below = f" and {self.below_summit_m:.2f} m below it" * (
-            aim == "summit" and self.below_summit_m >= 0.05
-        )
+        is_below = aim == "summit" and self.below_summit_m >= 0.05
+        below = f" and {self.below_summit_m:.2f} m below it" if is_below else ""
         unseen = f"\n{self.unseen_m:.1f} m of the path lay on ground that was never seen, and is a guess"
         return (
             f"{self.verdict}\n{self.state}: {self.reason}\n"

@@ -155,8 +155,14 @@ class LidarCheck:
             self._handedness += 1 if seen.motion.yaw * move.yaw > 0 else -1
             if self.is_mirrored:  # what seemed to be its yaw was the mirror's doing
                 self.is_turned, self._suspected = False, None
-        if seen.variance is not None and not (last.sweep.is_skewed or view.sweep.is_skewed):
+        is_skewed = last.sweep.is_skewed or view.sweep.is_skewed
+        if seen.variance is not None and not is_skewed and self._stands_still(view):
             self._face(move, seen.motion.position, seen.variance, view.sweep.slope)
+
+    def _stands_still(self, view: _View) -> bool:
+        """Off a floor, a cloud's faces may be those of a bank or a pit, which shift as the robot tilts."""
+        is_cloud, trunks = len(view.sweep.sighted) > 0, np.count_nonzero(view.features.normals == 0)
+        return bool(not is_cloud or self._floor.is_underfoot or trunks >= FEWEST)
 
     def _when(self, moves: list[Pose], seen: Match, span: float) -> int:
         """Which of the two moves the lidar made. Only their sizes are compared, which no mount changes."""

@@ -12,6 +12,7 @@ from toy_climb import WOOD, ToyClimb
 from toy_robot import RADIUS, ToyRobot
 
 from benchmarks.harness import quirks, trials
+from benchmarks.worlds import pitfalls
 from kr_nav.control.decision import State
 from kr_nav.geometry import wrap
 from kr_nav.sensing.readings import Goal, Scan
@@ -115,6 +116,11 @@ def test_a_3d_lidar_turned_as_an_ousters_frame_is_stops_it_too():
     trunks = replace(HILL, lidar=Lidar("rings16", pose=(0, 0, 0.5, 0, 0, math.pi)), time_limit=5)
     result = trials.finish(quirks.quirky_climb(build_world(trunks), lidar_pose=(0, 0, 0.5, 0, 0, 0)))
     assert advised(result.reason) == [0, 0, 0.5, 0, 0, 3.1416] and result.path_length_m < 0.5
+
+
+def test_the_walls_of_a_pit_which_shift_as_the_robot_tilts_convict_no_lidar():
+    result = trials.finish(quirks.quirky_climb(build_world(replace(pitfalls.quarry(10008), time_limit=20))))
+    assert result.state == "driving" and "lidar_pose" not in result.reason
 
 
 def with_queue(run, delay, until):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
@@ -57,6 +58,7 @@ class CoreNode(Node):
             readings.Cloud if parameters.lidar_input == readings.Cloud.topic else readings.Scan
         )
         self._epoch = self.inputs.epoch
+        self.turn = threading.Lock()  # held by whichever thread is running one of the node's callbacks
         self.now = 0.0
         self.troubled_since: float | None = None
         follow_changes(self, lambda: self.inputs.parameters, self._adopt)

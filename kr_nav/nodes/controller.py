@@ -24,6 +24,7 @@ from kr_nav.nodes.clouds import from_cloud
 from kr_nav.nodes.command import CommandPort
 from kr_nav.nodes.map import MapPort
 from kr_nav.nodes.markers import Markers
+from kr_nav.nodes.metronome import Metronome
 from kr_nav.nodes.pose import PosePort
 from kr_nav.nodes.qos import clash
 from kr_nav.nodes.route import RoutePort
@@ -72,10 +73,13 @@ class ControllerNode(CoreNode):
         self.create_service(Trigger, "kr_nav/return_home", self._on_return_home)
         self.create_service(SetBool, "kr_nav/enable", self._on_enable)
         self.create_service(Trigger, "kr_nav/reset", self._on_reset)
-        # A timer on the system's clock would sleep through a step back, with the last command standing.
-        steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self.create_timer(PERIOD, self._on_tick, clock=self.get_clock() if self._is_simulated else steady)
-        self.create_timer(HEARTBEAT, self._on_heartbeat, clock=steady)
+        # A timer on the system's clock would sleep through a step back.
+        self.create_timer(HEARTBEAT, self._on_heartbeat, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self._metronome: Metronome | None = None
+        if self._is_simulated:
+            self.create_timer(PERIOD, self._on_tick)
+        else:
+            self._metronome = Metronome(self, self.turn, PERIOD, self._on_tick)
 
     def connect_controller(self) -> Controller:
         """Make one, and see that it gets the sweeps and A_c(t)."""
@@ -89,6 +93,8 @@ class ControllerNode(CoreNode):
         return ""
 
     def stop(self) -> None:
+        if self._metronome:
+            self._metronome.close()
         # A robot that has left cmd_vel to a joystick must not snatch it back on the way out.
         if self._controller.enabled or (self._decision and self._decision.send):
             self._port.send(0.0, 0.0, self.inputs.frames.base)

@@ -109,6 +109,8 @@ class NavigateServer:
                 setattr(result, name, value)
         verdict()
         task.result.set_result(result)
+        if self._node.executor:  # which may be asleep, and alone can send the result
+            self._node.executor.wake()
 
     def _tell(self, task: Task, decision: Decision) -> None:
         task.escapes += decision.state is State.ESCAPING and task.state is not State.ESCAPING

@@ -52,7 +52,11 @@ def spin(make: Callable[[], CoreNode]) -> int:
         executor = SingleThreadedExecutor()
         executor.add_node(node)
         while not caught:
-            executor.spin_once()
+            callback = executor.wait_for_ready_callbacks()[0]
+            with node.turn:
+                callback()
+            if failure := callback.exception():
+                raise failure
     finally:
         node.stop()
         # Fast DDS has spun for ever in destroying a node. This watchdog needs no GIL, and says where.

@@ -1,4 +1,4 @@
-"""The import rules of docs/architecture.md."""
+"""What each folder of the package may import."""
 
 import ast
 import subprocess

@@ -170,6 +170,6 @@ def test_each_line_that_the_docs_offer_for_rehearsal_makes_a_world(tmp_path):
     recipes = [
         re.findall(r"`(\w+: [^`]*)`", row) for row in section.splitlines() if "`" in row and "|" in row
     ]
-    assert len(recipes) > 5
+    assert len(recipes) > 10
     for lines in recipes:
         assert world_of(tmp_path, "\n".join(lines)).scenario != build_world(Scenario()).scenario

@@ -28,11 +28,14 @@ class Detour:
         self.shut_since = math.inf  # the time from which no search has found a way
         self.is_fenced, self.is_wanted = False, True
         self._steps: Steps[Finding] | None = None
-        self._began = -math.inf
+        self._began = self._worked = -math.inf
         self._calls, self._turns, self._turned = 0, 0, self.start
 
     def work(self, observation: Observation, search: Callable[[], Steps[Finding]]) -> None:
         """Call every step, to do the next part of a search."""
+        if observation.now > self._worked + PERIOD:
+            self.shut_since = math.inf  # nothing was searched for while another manoeuvre led
+        self._worked = observation.now
         if self._steps is None and observation.now >= self._began + PERIOD:
             self._steps, self._began = search(), observation.now
         try:

@@ -14,14 +14,14 @@ from kr_nav.control.levelling import LevellingTurn
 from kr_nav.control.navigator import fenced
 from kr_nav.control.tanner import tanner
 from kr_nav.control.wayfinder import IN_SIGHT, Wayfinder
-from kr_nav.geometry import dot, unit
+from kr_nav.geometry import unit
 from kr_nav.objectives.estimate import Waypoint
 from kr_nav.routing.wishes import WORSE
 from kr_nav.safety.boundary import BARRED
 from kr_nav.safety.geofence import AT_FENCE
 
 SPOT, MOST_TRIES = 1.5, 3  # m within which tries are at one place; and how many of those count
-REVERSED = -0.85  # cosine between two ways down f0, from which one leads back
+REVERSED = math.radians(148)  # between two ways down f0, from which one leads back
 SHUT_OUT, STOPPED = 2.5, 0.5  # arrival tolerances allowed where stems bar the nearest place; more at rest
 PASSING = 0.3  # m within which a waypoint is reached
 NEAREST = 24  # discs round the minimum among which a place is sought
@@ -34,16 +34,20 @@ class Circling:
 
     def __init__(self) -> None:
         self._place, self._downhill = complex(math.inf), 0j
+        self._swings = 0.0, 0.0  # rad that the way down has swung to the left, and to the right
         self.stops = self._reversals = 0
         self.is_led = False  # the slope steered it in the last step, by itself or by way of the map
 
     def follow(self, place: complex, downhill: complex) -> None:
         """Call every step."""
         if abs(place - self._place) > SPOT:
-            self._place, self._downhill = place, downhill
+            self._place, self._downhill, self._swings = place, downhill, (0.0, 0.0)
             self.stops = self._reversals = 0
-        elif self.is_led and dot(downhill, self._downhill) < REVERSED:
-            self._downhill, self._reversals = downhill, self._reversals + 1
+        elif self.is_led and downhill:
+            turn, (left, right) = cmath.phase(downhill * self._downhill.conjugate()), self._swings
+            self._downhill, self._swings = downhill, (max(left + turn, 0.0), max(right - turn, 0.0))
+            if max(self._swings) > REVERSED:
+                self._swings, self._reversals = (0.0, 0.0), self._reversals + 1
         self.is_led = False
 
     @property

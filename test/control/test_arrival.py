@@ -1,9 +1,11 @@
+import cmath
+import math
 from dataclasses import replace
 
 import pytest
 from observations import observation
 
-from kr_nav.control.arrival import Arrival
+from kr_nav.control.arrival import Arrival, Circling
 from kr_nav.control.decision import Motion, State
 from kr_nav.control.navigator import Navigator
 from kr_nav.control.recollection import Recollection
@@ -39,6 +41,15 @@ def test_so_does_a_way_on_the_map_that_chases_that_top_round_a_trunk():
             return replace(super().steer(*arguments), state=State.ESCAPING)
 
     assert turned_before_it_stops(1.0, finder=GoingRound) == pytest.approx(10.4, abs=0.15)
+
+
+@pytest.mark.parametrize(("swing", "is_top"), [(85, True), (60, False)])
+def test_so_does_a_sharp_ridge_across_which_the_slope_swings_to_and_fro(swing, is_top):
+    circling = Circling()
+    for index in range(200):
+        circling.is_led = True
+        circling.follow(0j, cmath.rect(1, math.radians(swing) * math.sin(index / 10)))
+    assert circling.is_on_a_top == is_top
 
 
 def test_turns_count_for_nothing_on_a_flank_or_for_a_goal_or_on_the_way():

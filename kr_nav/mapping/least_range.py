@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 from kr_nav.mapping.recall import recalled
 from kr_nav.mapping.returns import bearings_of, least_by_bearing
@@ -15,6 +16,7 @@ from kr_nav.sensing.sweep import Cover, Sweep
 SUPPOSED = 1.0  # m; Velodyne's driver drops what is within 0.9
 SLACK = 0.05  # m of noise in the nearest return
 APPROACH = 0.6  # m beyond the least range from which a scan's returns are mapped
+ASIDE = 10  # bearings to each side that must be clear too, since the robot may have slid unnoticed
 WIDEST = 5.0  # m, of any least range
 
 
@@ -55,6 +57,7 @@ class ScanMap:
         # How far all the beams of each bearing went: for certain, and if no return is taken for open space.
         beams = bearings_of(np.angle(rays))
         proven = least_by_bearing(beams, ranges * sweep.hit)
+        proven = ndimage.minimum_filter1d(proven, 2 * ASIDE + 1, mode="wrap")
         supposed = least_by_bearing(beams, ranges * sweep.known)
         reach = np.where(is_inside, proven[bearings], supposed[bearings])
         standing.doubt(cells[(reach > distances + CELL) & (reach < np.inf)], SWEEP)

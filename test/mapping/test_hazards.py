@@ -57,6 +57,18 @@ def test_a_scan_keeps_a_trunk_that_passes_inside_a_least_range_that_it_does_not_
     assert scene.step().clearance == pytest.approx(1.6 - 1.1 - 0.15 - 0.25, abs=0.03)
 
 
+def test_a_scan_keeps_such_a_trunk_when_an_unnoticed_slide_lets_beams_past_its_old_place():
+    scene, walls = Scene(), [(4 - 4j, 4 + 4j)]
+
+    def dropped(ranges):
+        return np.where(ranges < 0.9, np.inf, ranges)
+
+    scene.drive(0j, 1.1 + 0j, bodies=[(1.6 + 0j, 0.06)], walls=walls, change=dropped)
+    for _ in range(10):
+        scene.look([(1.6 + 0.13j, 0.06)], walls, at=1.1 + 0j, change=dropped)
+    assert scene.step().clearance == pytest.approx(1.6 - 1.1 - 0.06 - 0.25, abs=0.03)
+
+
 def test_a_scan_forgets_what_has_gone_from_where_it_is_known_to_see():
     scene = Scene()
     for distance in np.append(np.linspace(1.5, 0.5, 11), np.linspace(0.5, 0.8, 5)):

@@ -17,6 +17,7 @@ from kr_nav.control.decision import FINAL
 from kr_nav.control.outing import OBJECTIVES
 from kr_nav.objectives.estimate import Estimate, Waypoint
 from kr_nav.objectives.hill import Hill
+from kr_nav.objectives.summit_search import SummitSearch
 from kr_nav.parameters import Parameters
 from kr_nav.sim.climb import LocalClimb
 from kr_nav.sim.scenario import Lidar, Start
@@ -41,7 +42,8 @@ class Wandering(Hill):
         if self.errand.is_over:
             return estimate
         super().begin()  # so that it sets out for nothing else meanwhile
-        return replace(estimate, waypoint=self.errand)
+        survey = SummitSearch(self.terrain).survey  # of no top, which would hold it within max_descent
+        return replace(estimate, waypoint=self.errand, survey=survey)
 
 
 def main() -> None:

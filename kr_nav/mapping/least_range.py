@@ -5,10 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from kr_nav.mapping.recall import recalled
-from kr_nav.mapping.returns import bearings_of, least_by_bearing
+from kr_nav.mapping.returns import BEARINGS, bearings_of, least_by_bearing
 from kr_nav.mapping.standing import SWEEP, Standing
 from kr_nav.mapping.window import CELL, Window, grown
 from kr_nav.sensing.sweep import Cover, Sweep
@@ -16,7 +15,7 @@ from kr_nav.sensing.sweep import Cover, Sweep
 SUPPOSED = 1.0  # m; Velodyne's driver drops what is within 0.9
 SLACK = 0.05  # m of noise in the nearest return
 APPROACH = 0.6  # m beyond the least range from which a scan's returns are mapped
-ASIDE = 10  # bearings to each side that must be clear too, since the robot may have slid unnoticed
+ASIDE = np.arange(-10, 11)  # bearings about a place that must be clear, as the robot may slide unnoticed
 WIDEST = 5.0  # m, of any least range
 
 
@@ -56,10 +55,9 @@ class ScanMap:
         is_inside = distances < sweep.least_range
         # How far all the beams of each bearing went: for certain, and if no return is taken for open space.
         beams = bearings_of(np.angle(rays))
-        proven = least_by_bearing(beams, ranges * sweep.hit)
-        proven = ndimage.minimum_filter1d(proven, 2 * ASIDE + 1, mode="wrap")
+        proven = least_by_bearing(beams, ranges * sweep.hit)[(bearings[:, None] + ASIDE) % BEARINGS]
         supposed = least_by_bearing(beams, ranges * sweep.known)
-        reach = np.where(is_inside, proven[bearings], supposed[bearings])
+        reach = np.where(is_inside, proven.min(axis=1), supposed[bearings])
         standing.doubt(cells[(reach > distances + CELL) & (reach < np.inf)], SWEEP)
 
         if not is_inside.any():
